@@ -1,0 +1,35 @@
+"""Small pieces of English that every layer's messages use."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """Spell out control characters, so that a user's text cannot steer a terminal or break a line."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Return "1 input" or "2 inputs"."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listing(items: Sequence[object], limit: int = 8, total: int | None = None) -> str:
+    """Join the items with commas, and cut a long list with a count. `items` may be the first of `total`."""
+    shown = ", ".join(map(printable, items[:limit]))
+    rest = (len(items) if total is None else total) - limit
+    return f"{shown} and {rest:,} more" if rest > 0 else shown
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """Return a sentence that offers the known word nearest to a mistyped one."""
+    choices = list(known)
+    if not choices:
+        return "There are none to choose from."
+    nearest = difflib.get_close_matches(str(word), choices, n=1, cutoff=0.3)
+    return f'Did you mean "{printable(nearest[0])}"?' if nearest else f"Choose from {listing(choices)}."

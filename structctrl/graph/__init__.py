@@ -1,0 +1,1 @@
+"""Matchings and searches on compressed sparse rows. Integers only; no search recurses."""

@@ -1,0 +1,152 @@
+"""The one graph type: a pattern of nonzeros in compressed sparse rows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+
+Ints = npt.NDArray[np.signedinteger[Any]]
+Bools = npt.NDArray[np.bool_]
+Floats = npt.NDArray[np.float64]
+
+NO_INTS: Ints = np.empty(0, np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """A bipartite graph between rows and columns. Each row's columns are sorted and distinct."""
+
+    indptr: Ints
+    indices: Ints
+    ncols: int
+
+    @classmethod
+    def from_sparse(cls, matrix: Any) -> Graph:
+        """Share the index arrays of a CSR matrix in canonical form."""
+        return cls(np.asarray(matrix.indptr, np.int32), np.asarray(matrix.indices, np.int32), matrix.shape[1])
+
+    @classmethod
+    def from_edges(cls, rows: Ints, columns: Ints, shape: tuple[int, int]) -> Graph:
+        ends = (np.asarray(rows, np.int32), np.asarray(columns, np.int32))
+        return cls.from_sparse(sparse.coo_array((np.ones(len(rows), bool), ends), shape=shape).tocsr())
+
+    @classmethod
+    def grouping(cls, group: Ints, ngroups: int) -> Graph:
+        """Return the graph whose row g lists the positions that hold g; negative ones are left out."""
+        members = np.flatnonzero(group >= 0)
+        return cls.from_edges(group[members], members, (ngroups, len(group)))
+
+    @property
+    def nrows(self) -> int:
+        return len(self.indptr) - 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.nrows, self.ncols
+
+    @property
+    def degrees(self) -> Ints:
+        return np.diff(self.indptr)
+
+    @cached_property
+    def edge_rows(self) -> Ints:
+        """The row of each edge, parallel to `indices`."""
+        return np.repeat(np.arange(self.nrows, dtype=np.int32), self.degrees)
+
+    @cached_property
+    def transposed(self) -> Graph:
+        return Graph.from_sparse(self.to_sparse().T.tocsr())
+
+    def to_sparse(self, values: npt.NDArray[Any] | None = None) -> Any:
+        """Return a `csr_array` that shares this graph's arrays."""
+        data = np.ones(len(self.indices), bool) if values is None else values
+        matrix = sparse.csr_array((data, self.indices, self.indptr), shape=self.shape)
+        matrix.has_canonical_format = True
+        return matrix
+
+    def row(self, index: int) -> Ints:
+        return self.indices[self.indptr[index] : self.indptr[index + 1]]
+
+    def neighbours(self, rows: Ints) -> Ints:
+        """The sorted columns that any of `rows` touches."""
+        return np.flatnonzero(mask(self.take(rows).indices, self.ncols))
+
+    def take(self, rows: Ints) -> Graph:
+        """Keep these rows, in this order."""
+        indptr = offsets(self.indptr[rows + 1] - self.indptr[rows])
+        shift = np.repeat(self.indptr[rows] - indptr[:-1], np.diff(indptr))
+        return Graph(indptr, self.indices[shift + np.arange(indptr[-1], dtype=np.int32)], self.ncols)
+
+    def keep(self, edges: Bools) -> Graph:
+        """Keep the marked edges, and every vertex."""
+        return Graph(offsets(edges)[self.indptr], self.indices[edges], self.ncols)
+
+    def widened(self, ncols: int, shift: int = 0) -> Graph:
+        """Move every edge `shift` columns to the right, in a graph of `ncols` columns."""
+        return Graph(self.indptr, self.indices + np.int32(shift) if shift else self.indices, ncols)
+
+    def union(self, other: Graph) -> Graph:
+        ncols = max(self.ncols, other.ncols)
+        if not len(other.indices):
+            return self.widened(ncols)
+        return Graph.from_sparse(self.widened(ncols).to_sparse() + other.widened(ncols).to_sparse())
+
+    def with_edges(self, rows: Ints, columns: Ints, ncols: int = 0) -> Graph:
+        return self.union(Graph.from_edges(rows, columns, (self.nrows, max(ncols, self.ncols))))
+
+    def find(self, rows: Ints, columns: Ints) -> Ints:
+        """The position in `indices` of each (row, column), or -1 where there is no such edge."""
+        if not len(self.indices):
+            return np.full(len(rows), -1)
+        wanted = np.asarray(rows, np.int64) * self.ncols + columns
+        places = np.minimum(np.searchsorted(self._codes, wanted), len(self.indices) - 1)
+        return np.where((self._codes[places] == wanted) & (columns >= 0) & (columns < self.ncols), places, -1)
+
+    def has(self, rows: Ints, columns: Ints) -> Bools:
+        return self.find(rows, columns) >= 0
+
+    @cached_property
+    def _codes(self) -> Ints:
+        return self.edge_rows.astype(np.int64) * self.ncols + self.indices
+
+
+def offsets(counts: npt.NDArray[Any]) -> Ints:
+    """Running totals that start at 0."""
+    totals = np.zeros(len(counts) + 1, np.int32)
+    np.cumsum(counts, out=totals[1:])
+    return totals
+
+
+def mask(members: Ints, size: int) -> Bools:
+    marked = np.zeros(size, bool)
+    marked[members] = True
+    return marked
+
+
+def canonical(matrix: Any) -> Any:
+    """Copy a dense or sparse matrix to CSR with duplicates summed and zeros dropped.
+
+    Entries are widened first, so that small integers cannot wrap round to zero. scipy's own
+    `astype` would sum before it widens, and in the caller's arrays.
+    """
+    dtype = {"b": bool, "c": complex}.get(matrix.dtype.kind, float)
+    if not sparse.issparse(matrix):
+        return sparse.csr_array(np.asarray(matrix, dtype))
+    if matrix.format in ("csr", "csc"):
+        build = sparse.csr_array if matrix.format == "csr" else sparse.csc_array
+        copy = build((np.array(matrix.data, dtype), matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+        copy.check_format(full_check=True)  # Compiled code trusts the indices.
+        copy = copy.tocsr()
+    else:
+        entries = matrix.tocoo()
+        ends = (entries.row, entries.col)
+        copy = sparse.coo_array((np.array(entries.data, dtype), ends), shape=matrix.shape).tocsr()
+    copy.sum_duplicates()
+    if not copy.data.all():
+        copy.eliminate_zeros()
+    return copy
