@@ -1,0 +1,1 @@
+"""One module for each source of models; each ends in the `DescriptorSystem` constructor."""

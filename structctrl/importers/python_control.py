@@ -1,0 +1,40 @@
+"""Systems of python-control."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..errors import ModelError
+from ..model.system import DescriptorSystem
+from .origin import with_feedthrough, with_origin
+
+NO_REALIZATION = (
+    "A {} has no state equations, and structure belongs to a realization: give the state-space model "
+    "whose variables are the physical ones. A realization made by ss() is controllable by construction."
+)
+
+
+def from_control(sys: Any, *, op_point: Any = None) -> DescriptorSystem:
+    """Import a python-control `StateSpace` or interconnection, with its labels and dt.
+
+    Examples
+    --------
+    >>> import control, structctrl as sc
+    >>> sc.from_control(control.ss(-1, 1, 1, 0, states=["level"], name="tank"))
+    <DescriptorSystem tank: 1 variable, 1 input, 1 output>
+    """
+    import control
+
+    if isinstance(sys, control.TransferFunction | control.FrequencyResponseData):
+        raise ModelError(NO_REALIZATION.format(type(sys).__name__))
+    if not isinstance(sys, control.StateSpace):
+        raise ModelError(f"from_control takes a python-control system, not a {type(sys).__name__}.")
+    system = DescriptorSystem(
+        *(None, sys.A, sys.B, sys.C),
+        states=sys.state_labels,
+        inputs=sys.input_labels,
+        outputs=sys.output_labels,
+        name=None if sys.name.startswith("sys[") else sys.name,
+        dt=sys.dt,
+    )
+    return with_origin(with_feedthrough(system, sys.D), f"python-control {type(sys).__name__}")

@@ -1,0 +1,1 @@
+"""The descriptor system, its labels, and what counts as zero."""

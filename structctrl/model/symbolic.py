@@ -1,0 +1,72 @@
+"""Entries that are sympy expressions. Importing this module imports sympy."""
+
+from __future__ import annotations
+
+import decimal
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import sympy
+
+from .._text import printable
+from ..errors import ModelError
+from .entries import not_finite
+from .zero import ZeroTest
+
+Position = tuple[int, int]
+
+
+def as_expression(value: Any) -> Any:
+    """Return a number or a scalar sympy expression as a sympy object, or else None. Text is never parsed."""
+    if isinstance(value, sympy.Basic):
+        return value if isinstance(value, sympy.Expr) and not value.is_Matrix else None
+    if isinstance(value, numbers.Integral | np.bool_):
+        return sympy.Integer(int(value))
+    if isinstance(value, numbers.Rational):
+        return sympy.Rational(value.numerator, value.denominator)
+    if isinstance(value, decimal.Decimal):
+        return sympy.Rational(*value.as_integer_ratio()) if value.is_finite() else sympy.nan
+    if isinstance(value, numbers.Real):
+        real = float(value)
+        return sympy.Integer(int(real)) if real.is_integer() and abs(real) < 2**53 else sympy.Float(real)
+    if isinstance(value, numbers.Complex):
+        return as_expression(value.real) + sympy.I * as_expression(value.imag)
+    return None
+
+
+def is_finite(expression: Any) -> bool:
+    return not expression.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+
+
+def nonzero_cells(name: str, cells: Mapping[Position, Any]) -> tuple[dict[Position, Any], tuple[Position, ...]]:
+    """Return the cells that are not zero, and the positions among them where that is undecided."""
+    is_zero = ZeroTest()
+    kept, undecided = {}, []
+    for (row, column), value in cells.items():
+        expression = as_expression(value)
+        if expression is None:
+            raise ModelError(
+                f"{name}[{row}, {column}] is {printable(repr(value))[:60]}: give a number or a sympy expression."
+            )
+        if not is_finite(expression):
+            raise not_finite(name, row, column, sympy.nan if expression.has(sympy.nan) else sympy.oo)
+        answer = is_zero(expression)
+        if not answer:
+            kept[row, column] = expression
+        if answer is None:
+            undecided.append((row, column))
+    return kept, tuple(sorted(undecided))
+
+
+def fresh_symbols(stems: list[str], expressions: list[Any]) -> list[Any]:
+    """One symbol for each stem, under a name that none of `expressions` uses."""
+    taken = {str(symbol) for expression in expressions for symbol in expression.free_symbols}
+    symbols = []
+    for name in stems:
+        while name in taken:
+            name += "_"
+        taken.add(name)
+        symbols.append(sympy.Symbol(name))
+    return symbols
