@@ -1,0 +1,43 @@
+"""Structural controllability of descriptor systems ``K x' = A x + B u``.
+
+Examples
+--------
+>>> import structctrl as sc
+>>> plant = sc.DescriptorSystem(None, [[-1, 0], [0, -2]], [1, 0])
+>>> sc.check_controllability(plant).unreachable
+('x[1]',)
+>>> bool(sc.check_controllability(sc.propose_couplings(plant).apply()))
+True
+"""
+
+from . import dmi
+from ._version import __version__
+from .analysis.findings import Finding
+from .analysis.proposal import Certificate, Coupling, Proposal
+from .analysis.propose import propose_couplings
+from .analysis.verdict import Controllability, Observability, check_controllability, check_observability
+from .errors import InfeasibleError, ModelError
+from .importers.files import load
+from .importers.python_control import from_control
+from .importers.second_order import from_second_order
+from .model.system import DescriptorSystem
+
+__all__ = [
+    "Certificate",
+    "Controllability",
+    "Coupling",
+    "DescriptorSystem",
+    "Finding",
+    "InfeasibleError",
+    "ModelError",
+    "Observability",
+    "Proposal",
+    "__version__",
+    "check_controllability",
+    "check_observability",
+    "dmi",
+    "from_control",
+    "from_second_order",
+    "load",
+    "propose_couplings",
+]

@@ -1,0 +1,226 @@
+"""A proposal: new couplings, their proof, and the mended system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+
+from .._result import Result
+from .._text import printable
+from ..errors import ModelError
+from ..graph.csr import mask
+from ..model.system import Data, DescriptorSystem
+from .alternatives import Alternatives
+from .mending import with_entries
+from .needs import Needs
+from .plan import Plan
+from .rowset import count_bound
+from .rules import Rules
+from .structure import Structure
+from .wording import Words, dual
+
+
+@dataclass(frozen=True)
+class Coupling(Result):
+    """A new nonzero at (`row`, `column`) of `matrix`: `variable` enters `equation`.
+
+    In B the variable is an input. In C the equation is an output.
+
+    Examples
+    --------
+    >>> import structctrl as sc
+    >>> sc.propose_couplings(sc.DescriptorSystem(None, [[-1, 0], [0, -2]], [1, 0])).couplings
+    (Coupling(matrix='B', row=1, column=0, equation="x[1]'", variable='u[0]'),)
+    """
+
+    matrix: str
+    row: int
+    column: int
+    equation: str
+    variable: str
+    _keys = ("matrix", "row", "column", "equation", "variable")
+
+    def __str__(self) -> str:
+        place = f"{self.matrix}[{self.row}, {self.column}]"
+        if self.matrix == "C":
+            return printable(f"Measure {self.variable} with output {self.equation} ({place})")
+        return printable(f"Let {self.variable} enter equation {self.equation} ({place})")
+
+
+@dataclass(frozen=True)
+class Certificate(Result):
+    """A proof that fewer than `value` couplings cannot do.
+
+    The `crowded` rows need one coupling for each row that they have more than neighbours in [A | B].
+    Each of the `groups` needs one, since no input reaches it otherwise. No row stands twice.
+    For sensors, read variables for rows.
+
+    Examples
+    --------
+    >>> import structctrl as sc
+    >>> sc.propose_couplings(sc.DescriptorSystem(None, [[-1, 0], [0, -2]], [1, 0])).certificate
+    Certificate(crowded=(), groups=((1,),), value=1)
+    """
+
+    crowded: tuple[int, ...]
+    groups: tuple[tuple[int, ...], ...]
+    value: int
+    _keys = ("crowded", "groups", "value")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`data` and `structure` are the system that is mended: the dual for sensors, with any new inputs."""
+
+    system: DescriptorSystem
+    data: Data
+    structure: Structure
+    rules: Rules
+    words: Words
+    goal: Literal["couplings", "dedicated", "shared"]
+
+    @property
+    def new_ports(self) -> int:
+        return self.data.inputs.size - (self.system.noutputs if self.words.dual else self.system.ninputs)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Proposal(Result):
+    """The result of `propose_couplings`, `place_actuators` and `place_sensors`.
+
+    Examples
+    --------
+    >>> import structctrl as sc
+    >>> proposal = sc.propose_couplings(sc.DescriptorSystem(None, [[-1, 0], [0, -2]], [1, 0]))
+    >>> proposal.cost, proposal.optimal, proposal.apply(gain=0.5).B.tolist()
+    (1, True, [[1.0], [0.5]])
+    """
+
+    _problem: Problem
+    _plan: Plan
+    _keys = ("couplings", "cost", "lower_bound", "optimal", "certificate", "notes")
+
+    def __post_init__(self) -> None:
+        problem, plan = self._problem, self._plan
+        if not len(plan.rows):
+            sound = problem.structure.controllable
+        else:
+            mended = problem.structure.with_couplings(plan.rows, plan.columns, hint=plan.hint)
+            is_new = len(mended.plant.indices) == len(problem.structure.plant.indices) + len(plan.rows)
+            permitted = bool(np.isfinite(problem.rules.cost(plan.rows, plan.columns)).all())
+            sound = is_new and permitted and mended.controllable
+        if not sound:
+            raise RuntimeError("A proposal failed its own check. This is a fault in structctrl: please report it.")
+
+    @cached_property
+    def couplings(self) -> tuple[Coupling, ...]:
+        """The new nonzeros, in the order of their equations."""
+        return tuple(map(self._coupling, self._plan.rows.tolist(), self._plan.columns.tolist()))
+
+    @property
+    def cost(self) -> float:
+        """The total cost: by default the number of couplings, and with ``dedicated=False`` that of devices."""
+        return _tidy(self._plan.cost)
+
+    @property
+    def lower_bound(self) -> float:
+        """A cost that no proposal can beat."""
+        return _tidy(min(self._plan.lower_bound, self._plan.cost))
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proved that nothing cheaper will do."""
+        return self._plan.optimal
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """A proof by counting that no fewer will do. None with costs, or where only a search proves it."""
+        problem = self._problem
+        structure, shared = problem.structure, problem.goal == "shared"
+        if not (problem.rules.unit or shared or not self.cost):
+            return None
+        needs = Needs(Structure.of(self._before))
+        if shared and (structure.deficit or not self.cost):
+            crowded, groups = np.flatnonzero(needs.structure.crowded), []
+        elif shared:
+            crowded, groups = (
+                np.empty(0, int),
+                [np.flatnonzero(needs.catchments(mask(np.array([0]), len(needs.targets))))],
+            )
+        elif not structure.regular:
+            crowded, groups = np.flatnonzero(structure.crowded), []
+        else:
+            crowded, table = count_bound(needs, problem.rules.cheapest < np.inf)
+            groups = [table.indices[a:b] for a, b in pairwise(table.indptr)]
+        value = len(crowded) - len(needs.structure.plant.neighbours(crowded)) + len(groups)
+        if value != self.cost:
+            return None
+        return Certificate(tuple(crowded.tolist()), tuple(sorted(tuple(g.tolist()) for g in groups)), value)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the importer assumed, and what the proposal changes beside the couplings."""
+        problem, notes = self._problem, list(self._problem.data.notes)
+        if not problem.structure.regular:
+            notes.append("The model is ill-posed, so the couplings also make det(A - sK) nonzero.")
+        if problem.goal == "couplings" and problem.new_ports:
+            notes.append(f"The system has no inputs, so one is added: {problem.data.inputs.label(0)}.")
+        return tuple(notes)
+
+    def apply(self, gain: Any = None) -> DescriptorSystem:
+        """Return the system with the couplings in place.
+
+        `gain` is one value, or one for each coupling. By default a model with symbols gets a fresh
+        symbol for each (g1, g2, ...), and a numeric model gets 1.
+        """
+        problem = self._problem
+        data = with_entries(problem.data, self._plan.rows, self._plan.columns, gain)
+        if problem.words.dual:
+            data = replace(dual(data), fixed=problem.system._data.fixed)
+        return problem.system._replace(**{field.name: getattr(data, field.name) for field in fields(data)})
+
+    def alternatives(self, coupling: Coupling) -> Iterator[Coupling]:
+        """Yield, lazily, every other coupling that can replace this one at no more cost.
+
+        Each holds with the other couplings left as they are.
+        """
+        if coupling not in self.couplings:
+            raise ModelError(f"{coupling!r} is not in this proposal: give one of its couplings.")
+        found = (self._coupling(*place) for place in self._alternatives(self.couplings.index(coupling)))
+        return (other for other in found if other != coupling)
+
+    def __repr__(self) -> str:
+        from .advice import proposal_text
+
+        return proposal_text(self)
+
+    @cached_property
+    def _before(self) -> Data:
+        """The system before any input was added: the dual for sensors."""
+        data = self._problem.system._data
+        return dual(data) if self._problem.words.dual else data
+
+    def _alternatives(self, index: int) -> Alternatives:
+        problem, plan = self._problem, self._plan
+        rules, others = problem.rules, np.arange(len(plan.rows)) != index
+        budget = float(rules.cost(plan.rows[~others], plan.columns[~others])[0])
+        if problem.goal == "dedicated":
+            rules = Rules.by_row(rules.default, mask(plan.columns[~others], len(rules.open_columns)))
+        rest = problem.structure.with_couplings(plan.rows[others], plan.columns[others], hint=plan.hint)
+        return Alternatives(rest, rules, budget)
+
+    def _coupling(self, row: int, column: int) -> Coupling:
+        data = self._problem.data
+        n, labels = data.states.size, (data.equations.label(row), data.columns.label(column))
+        if self._problem.words.dual:
+            return Coupling("C", column - n, row, *labels[::-1])
+        return Coupling("A", row, column, *labels) if column < n else Coupling("B", row, column - n, *labels)
+
+
+def _tidy(cost: float) -> float:
+    return int(cost) if float(cost).is_integer() and cost < 2**53 else float(cost)

@@ -1,0 +1,136 @@
+"""The three graph conditions of structural controllability, on indices alone (docs/theory.md)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..dmi.partition import Partition, partition
+from ..graph.csr import Bools, Graph, Ints, mask
+from ..graph.matching import Matching, maximum_matching
+from ..graph.search import alternating_reach, largest_ahead
+from ..model.system import Data
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """The patterns of K and of the `plant` [A | B]. The hints only speed up the matchings."""
+
+    K: Graph
+    plant: Graph
+    pairing_hint: Ints | None = None
+    matching_hint: Ints | None = None
+
+    @classmethod
+    def of(cls, data: Data) -> Structure:
+        n = data.states.size
+        return cls(data.K.graph, data.A.graph.union(data.B.graph.widened(n + data.inputs.size, shift=n)))
+
+    @property
+    def n(self) -> int:
+        return self.K.nrows
+
+    @property
+    def ninputs(self) -> int:
+        return self.plant.ncols - self.n
+
+    @cached_property
+    def pencil(self) -> Graph:
+        """[A - sK | B]."""
+        return self.plant.union(self.K)
+
+    @cached_property
+    def square(self) -> Graph:
+        """A - sK."""
+        return self.without_inputs(self.pencil)
+
+    @cached_property
+    def K_matching(self) -> Matching:
+        return maximum_matching(self.K, self.pairing_hint)
+
+    @property
+    def singular(self) -> bool:
+        return self.K_matching.size < self.n
+
+    @cached_property
+    def pairing(self) -> Matching:
+        """A maximum matching of A - sK, inside K if K is nonsingular: which equation sets which variable."""
+        if not self.singular:
+            return self.K_matching
+        start = self.K_matching.column if self.pairing_hint is None else self.pairing_hint
+        return maximum_matching(self.square, start)
+
+    @cached_property
+    def regular(self) -> bool:
+        """Condition R."""
+        return self.pairing.size == self.n
+
+    @cached_property
+    def matching(self) -> Matching:
+        """A maximum matching of [A | B]."""
+        return maximum_matching(self.plant, self.matching_hint)
+
+    @cached_property
+    def deficit(self) -> int:
+        """Condition Z holds where this is 0."""
+        return self.n - self.matching.size
+
+    @cached_property
+    def crowded(self) -> Bools:
+        """Marks the rows that some maximum matching of [A | B] leaves out."""
+        return alternating_reach(self.plant, self.matching, self.matching.free_rows)
+
+    @cached_property
+    def parts(self) -> Partition:
+        """The DM partition of the pencil graph. Its square blocks are what no input reaches."""
+        if not self.regular:
+            return self.parts_given(self.plant.edge_rows[self.plant.indices >= self.n])
+        row = np.concatenate([self.pairing.row, np.full(self.ninputs, -1, np.int32)])
+        return partition(self.pencil, Matching(self.pairing.column, row))
+
+    def parts_given(self, driven: Ints) -> Partition:
+        """The partition where the `driven` rows count as reached: each gets two columns of its own."""
+        ncols = self.pencil.ncols + 2 * len(driven)
+        return partition(self.pencil.with_edges(np.repeat(driven, 2), np.arange(self.pencil.ncols, ncols), ncols))
+
+    @cached_property
+    def dynamic(self) -> Bools:
+        """Marks the square blocks that contain an entry of K. Condition N holds where there is none."""
+        return self.dynamic_in(self.parts)
+
+    def dynamic_in(self, parts: Partition) -> Bools:
+        if not self.singular or not parts.nblocks:
+            return np.ones(parts.nblocks, bool)
+        block = parts.row_block[self.K.edge_rows]
+        return mask(block[(block >= 0) & (block == parts.column_part[self.K.indices])], parts.nblocks)
+
+    @cached_property
+    def drifting(self) -> Bools:
+        """Marks the square blocks that are dynamic or have a dynamic one upstream."""
+        return self.dynamic if self.dynamic.all() else largest_ahead(self.parts.order, self.dynamic) > 0
+
+    @cached_property
+    def reached(self) -> Bools:
+        """Marks the columns that the inputs reach, and the inputs themselves."""
+        return np.asarray(self.parts.column_part[: self.plant.ncols] == self.parts.nblocks)
+
+    @cached_property
+    def controllable(self) -> bool:
+        return self.regular and not self.deficit and not self.dynamic.any()
+
+    def rows_of(self, blocks: Bools) -> Ints:
+        """The rows of the marked square blocks."""
+        return np.flatnonzero(np.append(blocks, False)[self.parts.row_block])
+
+    def without_inputs(self, graph: Graph) -> Graph:
+        return graph.keep(graph.indices < self.n).widened(self.n)
+
+    def with_couplings(self, rows: Ints, columns: Ints, ncols: int = 0, hint: Ints | None = None) -> Structure:
+        """Add entries to [A | B], and inputs up to `ncols` columns."""
+        plant = self.plant.with_edges(rows, columns, max(ncols, int(columns.max(initial=0)) + 1))
+        return self.with_plant(plant, hint)
+
+    def with_plant(self, plant: Graph, hint: Ints | None = None) -> Structure:
+        return Structure(self.K, plant, self.pairing.column, self.matching.column if hint is None else hint)

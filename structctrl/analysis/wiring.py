@@ -1,0 +1,54 @@
+"""Give each chosen equation the variable or input that its coupling comes from."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..graph.csr import Bools, Ints
+from ..graph.matching import Matching, maximum_matching
+from ..graph.search import follow
+from .rowset import RowSet
+from .structure import Structure
+
+
+def wire(structure: Structure, rowset: RowSet, open_columns: Bools) -> tuple[Ints, Ints, Ints]:
+    """Return the rows, their columns, and a matching of every row of the mended [A | B].
+
+    A row that only needs to be reached takes the first input, or else a variable that an input drives.
+    """
+    n, plant = structure.n, structure.plant
+    rows, column = np.flatnonzero(rowset.chosen), rowset.column.copy()
+    free, source = np.flatnonzero(column < 0), n
+    if not open_columns[:n].any():
+        column = _with_fewest_inputs(structure, column)
+        column[free] = n + np.flatnonzero(Matching.from_columns(column, plant.ncols).row[n:] < 0)[: len(free)]
+    else:
+        if not open_columns[n:].any():
+            entry = int(np.argmax(plant.indices >= n))
+            driven = plant.edge_rows[entry]
+            source = int(structure.pairing.column[driven])
+            if (column < n).all():
+                column[driven] = plant.indices[entry]
+        column[free] = chain(structure, column, free, open_columns)
+    return rows, np.where(rowset.column[rows] < 0, column[rows], source), column
+
+
+def chain(structure: Structure, column: Ints, free: Ints, open_columns: Bools) -> Ints:
+    """Unused columns for the free rows of a maximum matching, such that the inputs reach them all.
+
+    Going from a column to its matched row and on to the variable that this row sets, the matching
+    falls into paths, which start at inputs and free rows and end at unused columns. Each free row
+    hangs on the end of an earlier path.
+    """
+    if not len(free):
+        return free
+    n, sets = structure.n, structure.pairing.column
+    successor = np.append(sets, np.int32(-1))[Matching.from_columns(column, structure.plant.ncols).row]
+    ends = follow(successor, np.concatenate([np.arange(n, structure.plant.ncols), sets[free]]))
+    return ends[open_columns[ends]][: len(free)]
+
+
+def _with_fewest_inputs(structure: Structure, column: Ints) -> Ints:
+    """Match the same rows again, using as many variables as can be."""
+    graph = structure.plant.keep((column >= 0)[structure.plant.edge_rows])
+    return maximum_matching(graph, maximum_matching(structure.without_inputs(graph), column).column).column

@@ -1,0 +1,1 @@
+"""A review as HTML, Markdown and JSON, and its figures."""
