@@ -83,7 +83,7 @@ def cheapest_couplings(K, A, B, prices=None):
 
 
 def irreducible(G):
-    """Lemma 3.2 of the paper, set by set."""
+    """The paper's surplus condition, set by set."""
     G = np.asarray(G, bool)
     G = G.T if G.shape[0] > G.shape[1] else G
     if G.shape == (1, 1):

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .._program import tidy
 from .._result import Result
 from .._text import printable
 from ..errors import ModelError
@@ -125,12 +126,12 @@ class Proposal(Result):
     @property
     def cost(self) -> float:
         """The total cost: by default the number of couplings, and with ``dedicated=False`` that of devices."""
-        return _tidy(self._plan.cost)
+        return tidy(self._plan.cost)
 
     @property
     def lower_bound(self) -> float:
         """A cost that no proposal can beat."""
-        return _tidy(min(self._plan.lower_bound, self._plan.cost))
+        return tidy(min(self._plan.lower_bound, self._plan.cost))
 
     @property
     def optimal(self) -> bool:
@@ -220,7 +221,3 @@ class Proposal(Result):
         if self._problem.words.dual:
             return Coupling("C", column - n, row, *labels[::-1])
         return Coupling("A", row, column, *labels) if column < n else Coupling("B", row, column - n, *labels)
-
-
-def _tidy(cost: float) -> float:
-    return int(cost) if float(cost).is_integer() and cost < 2**53 else float(cost)

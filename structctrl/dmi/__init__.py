@@ -9,6 +9,8 @@ Examples
 False
 """
 
+from .augmentation import Augmentation, Certificate, augment
 from .decomposition import Decomposition, Part, decompose
+from .verification import verify
 
-__all__ = ["Decomposition", "Part", "decompose"]
+__all__ = ["Augmentation", "Certificate", "Decomposition", "Part", "augment", "decompose", "verify"]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..graph.csr import Bools, Graph, Ints
+from ..graph.csr import Bools, Graph, Ints, mask
 from ..graph.matching import Matching, maximum_matching
 from ..graph.search import alternating_reach, strong_components
 
@@ -50,6 +50,12 @@ class Partition:
         tails, heads = np.repeat(self.row_part[rows], inside.degrees), self.column_part[inside.indices]
         between = (heads >= 0) & (heads != tails)
         return Graph.from_edges(tails[between], heads[between], (self.nblocks, self.nblocks))
+
+    @property
+    def closed(self) -> Bools:
+        """Marks the square blocks whose rows touch no other part."""
+        own = self.row_block[self.graph.edge_rows]
+        return ~mask(own[own != self.column_part[self.graph.indices]], self.nblocks + 1)[:-1]
 
     @property
     def irreducible(self) -> bool:
