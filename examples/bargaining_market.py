@@ -17,5 +17,6 @@ print(dmi.decompose(tradable))
 fewest, shortest = dmi.augment(tradable), dmi.augment(tradable, cost=kilometres)
 for title, answer in (("Fewest new pairs", fewest), (f"Shortest new routes ({shortest.cost} km)", shortest)):
     print(f"{title}:", ", ".join(f"{sellers[s]} - {buyers[b]}" for s, b in answer.edges))
-print("Too few sellers compete for:", [[buyers[b] for b in group] for group in fewest.certificate.sets])
+for group in fewest.certificate.sets:
+    print("Too few sellers compete for:", ", ".join(buyers[b] for b in group))
 assert dmi.verify(tradable, fewest)

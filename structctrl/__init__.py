@@ -14,7 +14,7 @@ from . import dmi
 from ._version import __version__
 from .analysis.findings import Finding
 from .analysis.proposal import Certificate, Coupling, Proposal
-from .analysis.propose import propose_couplings
+from .analysis.propose import place_actuators, place_sensors, propose_couplings
 from .analysis.verdict import Controllability, Observability, check_controllability, check_observability
 from .errors import InfeasibleError, ModelError
 from .importers.files import load
@@ -39,5 +39,7 @@ __all__ = [
     "from_control",
     "from_second_order",
     "load",
+    "place_actuators",
+    "place_sensors",
     "propose_couplings",
 ]

@@ -11,6 +11,8 @@ _REASONS = {
     "rank": "{rows} cannot all get a term of their own",
     "reach": "nothing permitted lets an input reach {rows}",
     "ill-posed": "nothing permitted makes the model well-posed in {rows}",
+    "inputs": "there are too few inputs to give {rows} a term of their own in B",
+    "idle": "no input acts on the system, so no coupling in A can reach {rows}",
     "conflict": "whatever mends {rows} leaves another part cut off",
 }
 _SENSOR_REASONS = {

@@ -73,6 +73,13 @@ def _leave_out(structure: Structure, group: Ints, ngroups: int, weight: Floats) 
     return _spare_definitions(structure, column, group, weight)
 
 
+def rowset_of(structure: Structure, chosen: Bools) -> RowSet:
+    """Find the matching that goes with rows that will do."""
+    plant = structure.plant
+    others = maximum_matching(plant.keep(~chosen[plant.edge_rows]), structure.matching.column)
+    return RowSet(chosen, _complete(plant, others.column))
+
+
 def _complete(plant: Graph, column: Ints) -> Ints:
     """Make a matching maximum and keep its rows matched. A row may have served a group at no extra cost."""
     return maximum_matching(plant.transposed, Matching.from_columns(column, plant.ncols).row).row

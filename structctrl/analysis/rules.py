@@ -52,6 +52,26 @@ class Rules:
         """Whether all that is permitted costs 1, so that the cheapest is the fewest."""
         return all(((costs == 1) | (costs == np.inf)).all() for costs in (self.default, self.listed_cost))
 
+    @cached_property
+    def candidates(self) -> Graph:
+        """The listed positions that are not forbidden."""
+        return self.listed.keep(self.listed_cost < np.inf)
+
+    def spelt_out(self, plant: Graph, rows: Ints) -> Rules:
+        """The same prices, with every open position of these rows listed and no default left there."""
+        columns = np.flatnonzero(self.open_columns)
+        each_row, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        vacant = ~plant.has(each_row, columns)
+        listed = self.listed.with_edges(each_row[vacant], columns[vacant])
+        default = self.default.copy()
+        default[rows] = np.inf
+        return Rules(default, self.open_columns, listed, self.cost(listed.edge_rows, listed.indices))
+
+    def without_inputs(self) -> Rules:
+        n = len(self.default)
+        keep = self.listed.indices < n
+        return Rules(self.default, self.open_columns[:n], self.listed.keep(keep).widened(n), self.listed_cost[keep])
+
     def cost(self, rows: Ints, columns: Ints) -> Floats:
         place = self.listed.find(rows, columns)
         cost = np.where(place >= 0, np.append(self.listed_cost, 0)[place], self.default[rows])

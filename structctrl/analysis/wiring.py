@@ -7,6 +7,7 @@ import numpy as np
 from ..graph.csr import Bools, Ints
 from ..graph.matching import Matching, maximum_matching
 from ..graph.search import follow
+from .plan import Stuck
 from .rowset import RowSet
 from .structure import Structure
 
@@ -21,9 +22,14 @@ def wire(structure: Structure, rowset: RowSet, open_columns: Bools) -> tuple[Int
     free, source = np.flatnonzero(column < 0), n
     if not open_columns[:n].any():
         column = _with_fewest_inputs(structure, column)
-        column[free] = n + np.flatnonzero(Matching.from_columns(column, plant.ncols).row[n:] < 0)[: len(free)]
+        unused = np.flatnonzero(Matching.from_columns(column, plant.ncols).row[n:] < 0)
+        if len(unused) < len(free):
+            raise Stuck("inputs", np.flatnonzero(structure.crowded))
+        column[free] = n + unused[: len(free)]
     else:
         if not open_columns[n:].any():
+            if not (plant.indices >= n).any():
+                raise Stuck("idle", structure.rows_of(structure.dynamic))
             entry = int(np.argmax(plant.indices >= n))
             driven = plant.edge_rows[entry]
             source = int(structure.pairing.column[driven])

@@ -66,7 +66,7 @@ def _grow_forest(indptr: Ints, rows: Ints, columns: Ints, length: Ints, size: in
             if base > distance[u]:
                 continue
             scans += 1
-            _make_root(parent, parent_edge, u)
+            _make_root(parent, parent_edge, int(u))
             seen[u] = scans
             for e in range(indptr[u], indptr[u + 1]):
                 reach = base + length[e] - potential[u]
@@ -121,7 +121,7 @@ def _exchange(
 
 
 @step
-def _make_root(parent: Ints, parent_edge: Ints, v: int | np.int64) -> None:
+def _make_root(parent: Ints, parent_edge: Ints, v: int) -> None:
     below, edge = -1, -1
     while v >= 0:
         above, next_edge = parent[v], parent_edge[v]

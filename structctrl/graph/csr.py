@@ -76,11 +76,19 @@ class Graph:
         """The sorted columns that any of `rows` touches."""
         return np.flatnonzero(mask(self.take(rows).indices, self.ncols))
 
+    def places(self, rows: Ints) -> Ints:
+        """The positions in `indices` of the edges of these rows."""
+        return self._gather(rows)[1]
+
     def take(self, rows: Ints) -> Graph:
         """Keep these rows, in this order."""
+        indptr, places = self._gather(rows)
+        return Graph(indptr, self.indices[places], self.ncols)
+
+    def _gather(self, rows: Ints) -> tuple[Ints, Ints]:
         indptr = offsets(self.indptr[rows + 1] - self.indptr[rows])
         shift = np.repeat(self.indptr[rows] - indptr[:-1], np.diff(indptr))
-        return Graph(indptr, self.indices[shift + np.arange(indptr[-1], dtype=np.int32)], self.ncols)
+        return indptr, shift + np.arange(indptr[-1], dtype=np.int32)
 
     def keep(self, edges: Bools) -> Graph:
         """Keep the marked edges, and every vertex."""
