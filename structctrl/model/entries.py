@@ -114,6 +114,8 @@ class Entries:
     def same_as(self, other: Entries) -> bool:
         if self.shape != other.shape or not len(self.values) + len(other.values):
             return self.shape == other.shape
+        if self.is_sympy != other.is_sympy and not (self.has_symbols or other.has_symbols):
+            return replace(self, values=self.numbers()).same_as(replace(other, values=other.numbers()))
         return self.is_pattern == other.is_pattern and self.items() == other.items()
 
 

@@ -5,8 +5,11 @@ from __future__ import annotations
 import html
 import math
 import numbers
-from dataclasses import dataclass, replace
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,6 +40,7 @@ class Data:
     tol: float
     source: str = "matrices"
     notes: tuple[str, ...] = ()
+    design: Mapping[str, Any] = field(default_factory=dict)  # A model file's defaults for proposals.
 
     @property
     def matrices(self) -> dict[str, Entries]:
@@ -108,7 +112,7 @@ class DescriptorSystem:
         dt: float | None = 0,
         tol: float = 0,
     ) -> None:
-        _check_scalars(dt, tol)
+        check_scalars(dt, tol)
         K, A, B, C = _read_matrices(K, A, B, C, tol)
         n, m, p = A.shape[0], B.shape[1], C.shape[0]
         states = read_labels("states", states, Labels.numbered("variable", n, "x"))
@@ -230,6 +234,24 @@ class DescriptorSystem:
 
         return to_statespace(self._data)
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the system, labels and all, to a .json or .mat file that `load` reads back.
+
+        Only .json holds symbols. A failed write leaves an existing file as it was.
+
+        Examples
+        --------
+        >>> import tempfile, structctrl as sc
+        >>> lag = sc.DescriptorSystem(None, [[-1]], [1], states=["level"])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     lag.save(folder + "/lag.mat")
+        ...     sc.load(folder + "/lag.mat") == lag
+        True
+        """
+        from .saving import save
+
+        save(self._data, Path(path))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, DescriptorSystem):
             return NotImplemented
@@ -264,7 +286,7 @@ class DescriptorSystem:
         return f"{count(self.nstates, 'variable')}, {count(self.ninputs, 'input')}, {count(self.noutputs, 'output')}"
 
 
-def _check_scalars(dt: Any, tol: Any) -> None:
+def check_scalars(dt: Any, tol: Any) -> None:
     if not (isinstance(tol, numbers.Real) and 0 <= float(tol) < math.inf):
         raise ModelError(f"tol is {tol!r}: give a finite number that is not negative.")
     if dt is not None and not (isinstance(dt, numbers.Real) and 0 <= float(dt) < math.inf):

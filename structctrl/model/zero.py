@@ -8,9 +8,10 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
+from .effort import within_effort
 from .field import Point, Unlucky
 
-_SIMPLIFY_UP_TO = 40  # Operations. `simplify` has no bound on its time, so it sees only small leftovers.
+_SIMPLIFY_UP_TO = 40  # Operations. `simplify` is slow, so it sees only small leftovers.
 
 
 class ZeroTest:
@@ -34,11 +35,21 @@ class ZeroTest:
         except Unlucky:
             return None
         opaque = self._points[0].opaque
-        if not opaque or not _contains(expression, opaque) or _seen_nonzero(expression):
+        if not opaque or not _contains(expression, opaque):
             return False
-        if sympy.count_ops(expression) <= _SIMPLIFY_UP_TO and _has_small_powers(expression):
-            return True if sympy.simplify(expression).is_zero else None
-        return None
+        if _degree(expression) > 10_000:
+            return None
+        if within_effort(_seen_nonzero, expression):
+            return False
+        small = sympy.count_ops(expression) <= _SIMPLIFY_UP_TO
+        return True if small and within_effort(_simplifies_to_zero, expression) else None
+
+
+def _simplifies_to_zero(expression: Any) -> bool:
+    try:
+        return bool(sympy.simplify(expression).is_zero)
+    except (ArithmeticError, TypeError, ValueError):
+        return False
 
 
 def _contains(expression: Any, opaque: set[Any]) -> bool:
@@ -46,8 +57,12 @@ def _contains(expression: Any, opaque: set[Any]) -> bool:
     return any(node in opaque or node.is_Function for node in sympy.preorder_traversal(expression))
 
 
-def _has_small_powers(expression: Any) -> bool:
-    return all(abs(power.exp) <= 8 for power in expression.atoms(sympy.Pow) if power.exp.is_Number)
+def _degree(node: Any) -> float:
+    """The product of nested exponents, which bounds the work of evaluating; an exponential counts 8 or more."""
+    inner = max(map(_degree, node.args), default=1.0)
+    if node.is_Pow and node.exp.is_Number:
+        return inner * max(abs(float(node.exp)), 1)
+    return 8 * min(inner, 1e6) ** 3 if node.is_Pow or isinstance(node, (sympy.exp, sympy.sinh, sympy.cosh)) else inner
 
 
 def _seen_nonzero(expression: Any) -> bool:
@@ -58,12 +73,19 @@ def _seen_nonzero(expression: Any) -> bool:
     for attempt in range(6):
         point = {symbol: _sample(symbol, rng, signed=attempt > 0) for symbol in unknowns}
         try:
-            rough, fine = (expression.xreplace(point).evalf(digits, strict=True) for digits in (15, 60))
+            rough, fine = (_value(expression, point, digits) for digits in (30, 90))
         except (ArithmeticError, TypeError, ValueError):
             continue
         if rough.is_number and rough.is_finite and fine != 0 and abs(complex(rough / fine) - 1) < 1e-9:
             return True
     return False
+
+
+def _value(node: Any, point: dict[Any, Any], digits: int) -> Any:
+    """Evaluate from the leaves up, so that sympy never has to reason about an exact constant."""
+    if node.is_Atom or node in point or not all(isinstance(argument, sympy.Expr) for argument in node.args):
+        return node.xreplace(point) if node.is_integer else node.xreplace(point).evalf(digits)
+    return node.func(*(_value(argument, point, digits) for argument in node.args)).evalf(digits)
 
 
 def _sample(symbol: Any, rng: random.Random, *, signed: bool) -> Any:

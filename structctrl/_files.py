@@ -1,0 +1,30 @@
+"""Write a file whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from ._text import printable
+from .errors import ModelError
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write beside `path` and then rename, so that a failure leaves the old file as it was."""
+    target = path.expanduser().resolve()
+    temporary = target.with_name(f".structctrl-{secrets.token_hex(6)}.tmp")
+    try:
+        try:
+            with temporary.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            os.replace(temporary, target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise ModelError(f"{printable(path)} cannot be written ({error.strerror}): check the folder.") from error

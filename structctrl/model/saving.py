@@ -1,0 +1,96 @@
+"""Write a system to .json or .mat (docs/formats.md). `load` reads both back."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+from .._files import write_whole
+from .._text import printable
+from ..errors import ModelError
+from .entries import Entries
+from .system import Data
+
+FORMAT = 1
+
+
+def save(data: Data, path: Path) -> None:
+    writers = {".json": _as_json, ".mat": _as_matlab}
+    if path.suffix.lower() not in writers:
+        raise ModelError(f"{printable(path)}: a system is saved as .json or .mat; choose one of these endings.")
+    write_whole(path, writers[path.suffix.lower()](data))
+
+
+def _description(data: Data) -> dict[str, Any]:
+    """All but the matrices."""
+    description: dict[str, Any] = {"format": FORMAT, "name": data.name, "dt": data.dt, "tol": data.tol}
+    description |= {key: labels.all for key, labels in data.labels.items() if labels.given}
+    description |= {"fixed": data.equations.pick(data.fixed), "notes": data.notes}
+    if data.design:
+        design = dict(data.design)
+        if "cost" in design:
+            design["cost"] = [
+                [*(key if isinstance(key, tuple) else [key]), "inf" if price == math.inf else price]
+                for key, price in design["cost"].items()
+            ]
+        description["design"] = design
+    return description
+
+
+def _as_json(data: Data) -> bytes:
+    matrices = {name: _json_matrix(name, entries) for name, entries in {**data.matrices, "D": data.D}.items()}
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (_description(data) | matrices).items()]
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _json_matrix(name: str, entries: Entries) -> dict[str, Any]:
+    items = entries.items()
+    if entries.is_sympy:
+        items = [(r, c, _exact_tree(f"{name}[{r}, {c}]", value)) for r, c, value in items]
+    elif entries.values.dtype == complex:
+        items = [(r, c, {"real": value.real, "imag": value.imag}) for r, c, value in items]
+    return {"shape": entries.shape, "dense": entries.dense, "entries": items}
+
+
+def _exact_tree(place: str, expression: Any) -> list[Any]:
+    from .tree import from_tree, to_tree
+
+    try:
+        tree = to_tree(expression)
+        back = from_tree(tree)
+        if back != expression and back != expression.doit():
+            raise ModelError("it would not read back the same")
+    except ModelError as error:
+        raise ModelError(f"A .json file cannot hold {place}: {error}. Put a symbol in its place.") from None
+    return tree
+
+
+def _as_matlab(data: Data) -> bytes:
+    from scipy.io import savemat
+
+    contents: dict[str, Any] = {"structctrl": json.dumps(_description(data))}
+    for name, entries in {**data.matrices, "D": data.D}.items():
+        if entries.has_symbols:
+            raise ModelError(f"A .mat file cannot hold the symbols in {name}: save as .json.")
+        values = entries.numbers()
+        if not (values.all() and (abs(values) < math.inf).all()):
+            raise ModelError(f"A .mat file cannot hold {name}, whose entries lie beyond floating point: save as .json.")
+        if entries.is_sympy and _rounds(entries):
+            warnings.warn(f"A .mat file rounds the exact numbers in {name}; .json keeps them.", stacklevel=4)
+        contents[name.replace("K", "E")] = (
+            entries.to_array() if entries.dense else entries.graph.to_sparse(values).tocsc()
+        )
+    stream = io.BytesIO()
+    savemat(stream, contents, do_compression=True)
+    return stream.getvalue()
+
+
+def _rounds(entries: Entries) -> bool:
+    import sympy
+
+    pairs = zip(entries.values, entries.numbers().tolist(), strict=True)
+    return any(value - sympy.Rational(near.real) - sympy.I * sympy.Rational(near.imag) != 0 for value, near in pairs)
