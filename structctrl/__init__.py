@@ -18,8 +18,10 @@ from .analysis.propose import place_actuators, place_sensors, propose_couplings
 from .analysis.verdict import Controllability, Observability, check_controllability, check_observability
 from .errors import InfeasibleError, ModelError
 from .importers.files import load
+from .importers.networks import from_networkx
 from .importers.python_control import from_control
 from .importers.second_order import from_second_order
+from .importers.symbolic import from_mechanics, from_sympy
 from .model.system import DescriptorSystem
 
 __all__ = [
@@ -37,7 +39,10 @@ __all__ = [
     "check_observability",
     "dmi",
     "from_control",
+    "from_mechanics",
+    "from_networkx",
     "from_second_order",
+    "from_sympy",
     "load",
     "place_actuators",
     "place_sensors",

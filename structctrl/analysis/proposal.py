@@ -167,6 +167,8 @@ class Proposal(Result):
     def notes(self) -> tuple[str, ...]:
         """What the importer assumed, and what the proposal changes beside the couplings."""
         problem, notes = self._problem, list(self._problem.data.notes)
+        if problem.data.design and not problem.words.dual:
+            notes.append(f"The model file's [design] table sets the default for: {', '.join(problem.data.design)}.")
         if not problem.structure.regular:
             notes.append("The model is ill-posed, so the couplings also make det(A - sK) nonzero.")
         if problem.goal == "couplings" and problem.new_ports:

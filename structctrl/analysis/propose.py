@@ -23,10 +23,17 @@ from .structure import Structure
 from .wording import CONTROL, OBSERVE, Words, dual
 
 
+class _Default(str):
+    """A default that can be told from the same text given on purpose."""
+
+
+_EITHER = _Default("AB")
+
+
 def propose_couplings(
     sys: DescriptorSystem | Any,
     *,
-    into: str = "AB",
+    into: str = _EITHER,
     cost: Mapping[Any, float] | None = None,
     allowed: Iterable[Any] | None = None,
     fixed: Any = None,
@@ -35,6 +42,7 @@ def propose_couplings(
     """Find the fewest, or the cheapest, new nonzeros in A and B that make `sys` structurally controllable.
 
     A system without inputs gets one. In an ill-posed model the couplings also make the pencil regular.
+    Options that are not given come from the model file's ``[design]`` table, if it has one.
 
     Parameters
     ----------
@@ -68,6 +76,9 @@ def propose_couplings(
     deadline, system = Deadline(time_limit), as_system(sys)
     data = with_inputs(system._data, int(not system.ninputs))
     structure = Structure.of(data)
+    into = data.design.get("into", into) if into is _EITHER else into
+    cost = data.design.get("cost") if cost is None else cost
+    allowed = data.design.get("allowed") if allowed is None else allowed
     rules = read_rules(data, structure.plant, into, cost, allowed, fixed)
     try:
         plan = NOTHING if structure.controllable else cheapest_couplings(structure, rules, deadline)
@@ -129,6 +140,8 @@ def _place(
     system: DescriptorSystem, words: Words, dedicated: bool, cost: Any, fixed: Any, deadline: Deadline
 ) -> Proposal:
     data = dual(system._data) if words.dual else system._data
+    if cost is None and not words.dual:
+        cost = {key: price for key, price in data.design.get("cost", {}).items() if isinstance(key, str)}
     structure, weight = Structure.of(data), read_row_costs(data, cost, fixed)
     try:
         plan = NOTHING if structure.controllable else _new_inputs(structure, weight, dedicated, deadline)

@@ -149,6 +149,8 @@ def canonical(matrix: Any) -> Any:
         build = sparse.csr_array if matrix.format == "csr" else sparse.csc_array
         copy = build((np.array(matrix.data, dtype), matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
         copy.check_format(full_check=True)  # Compiled code trusts the indices.
+        if copy.indptr[-1] <= 0 and copy.indptr.any():
+            raise ValueError("the index pointers do not rise")  # scipy skips this check where the last is 0.
         copy = copy.tocsr()
     else:
         entries = matrix.tocoo()

@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import ModelError
 from ..model.system import DescriptorSystem
 from .python_control import from_control
+from .symbolic import from_sympy_statespace
 
 
 def as_system(sys: Any) -> DescriptorSystem:
@@ -16,6 +17,8 @@ def as_system(sys: Any) -> DescriptorSystem:
     packages = {kind.__module__.partition(".")[0] for kind in type(sys).__mro__}
     if "control" in packages:
         return from_control(sys)
+    if "sympy" in packages:
+        return from_sympy_statespace(sys)
     if isinstance(sys, str | os.PathLike):
         raise ModelError("Expected a system, not a file name: read the file with structctrl.load first.")
     raise ModelError(

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import ModelError
 from ..model.system import DescriptorSystem
+from .nonlinear import linearize
 from .origin import with_feedthrough, with_origin
 
 NO_REALIZATION = (
@@ -15,7 +16,11 @@ NO_REALIZATION = (
 
 
 def from_control(sys: Any, *, op_point: Any = None) -> DescriptorSystem:
-    """Import a python-control `StateSpace` or interconnection, with its labels and dt.
+    """Import a python-control system or interconnection, with its labels and dt.
+
+    A nonlinear one is linearized at `op_point`: a pair ``(x0, u0)``, the result of
+    ``find_operating_point``, or a dict by label in which anything missing is 0. Unlike python-control's
+    ``linearize``, this gives no entry to a term such as x² at 0.
 
     Examples
     --------
@@ -27,14 +32,19 @@ def from_control(sys: Any, *, op_point: Any = None) -> DescriptorSystem:
 
     if isinstance(sys, control.TransferFunction | control.FrequencyResponseData):
         raise ModelError(NO_REALIZATION.format(type(sys).__name__))
-    if not isinstance(sys, control.StateSpace):
+    if isinstance(sys, control.StateSpace):
+        (A, B, C, D), notes = (sys.A, sys.B, sys.C, sys.D), []
+    elif isinstance(sys, control.NonlinearIOSystem):
+        (A, B, C, D), note = linearize(sys, op_point)
+        notes = [note]
+    else:
         raise ModelError(f"from_control takes a python-control system, not a {type(sys).__name__}.")
     system = DescriptorSystem(
-        *(None, sys.A, sys.B, sys.C),
+        *(None, A, B, C),
         states=sys.state_labels,
         inputs=sys.input_labels,
-        outputs=sys.output_labels,
+        outputs=sys.output_labels or None,
         name=None if sys.name.startswith("sys[") else sys.name,
         dt=sys.dt,
     )
-    return with_origin(with_feedthrough(system, sys.D), f"python-control {type(sys).__name__}")
+    return with_origin(with_feedthrough(system, D), f"python-control {type(sys).__name__}", notes)

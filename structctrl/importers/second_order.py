@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import ModelError
 from ..model.entries import Entries, as_sympy, read_entries
 from ..model.labels import Labels, as_list, read_labels
-from ..model.system import DescriptorSystem
+from ..model.system import DescriptorSystem, check_scalars
 from .origin import with_origin
 
 
@@ -35,7 +35,7 @@ def from_second_order(
     if unknown := sorted(set(labels) - known):
         raise ModelError(f"from_second_order takes no {unknown[0]}=. Choose from {', '.join(sorted(known))}.")
     tol = labels.pop("tol", 0)
-    DescriptorSystem(None, [[0]], None, tol=tol)  # Refuses a bad tol before it is used.
+    check_scalars(0, tol)
     M = read_entries("mass", mass, tol)
     n = M.shape[0]
     D = Entries.zeros(M.shape) if damping is None else read_entries("damping", damping, tol)

@@ -45,6 +45,7 @@ class Variables:
     contents: Mapping[str, Any]
     names: Names | None = None
     strict: bool = False
+    sized: bool = True  # False while the matrices are tables that have not been read yet.
     taken: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     _given: dict[str, str | None] = field(default_factory=dict)
@@ -70,11 +71,21 @@ class Variables:
             n = self._first_order()
         elif self._start("mass", "M"):
             n = self._second_order()
+        elif objects := [
+            name for name, value in self.contents.items() if isinstance(value, str) and value == "ss object"
+        ]:
+            raise ModelError(
+                f"{self._describe(objects[0])} can be read only by MATLAB. Export its matrices there: "
+                f"[A,B,C,D,E] = dssdata({printable(objects[0])}); save('model.mat','A','B','C','D','E')"
+            )
         else:
             raise self._unclear("No state matrix A was found, nor a mass matrix M", "A=…, B=…")
         if not self._take("B", "B") and "B" not in self._given:
             raise self._unclear("No input matrix B was found", "B=… (or B=None for a model without inputs)")
-        self._take("C", "C", lambda shape: shape[1] == n or shape == (n, 1) and self._is_vector("C"))
+        self._take("C", "C", lambda shape: shape[1] == n or (shape == (n, 1) and self._is_vector("C")))
+        if "A" in self.taken and "C" in self.taken and "B" in self.taken:
+            feedthrough = (self._outputs(), self._shape(self.taken["B"])[1])
+            self._take("D", "D", lambda shape: shape == feedthrough, quietly=True)
 
     def build(self, source: str, tol: float, **options: Any) -> DescriptorSystem:
         """Make the system from the variables in `taken`. `options` outrank labels found in the file."""
@@ -82,14 +93,13 @@ class Variables:
         B, C = matrix.get("B"), matrix.get("C")
         n = self._shape(self.taken.get("A") or self.taken["mass"])[0]
         m = self._shape(self.taken["B"])[1] if B is not None else 0
-        p = 0 if C is None else 1 if self._is_vector("C") else self._shape(self.taken["C"])[0]
+        p = 0 if C is None else self._outputs()
         sizes = {"states": n, "inputs": m, "outputs": p, "equations": n}
         found = {role: self._labels(role, size) for role, size in sizes.items() if role not in options}
         options = {**found, "dt": self._time_step(), **options, "tol": tol}
         if "A" in matrix:
             system = DescriptorSystem(matrix.get("K"), matrix["A"], B, C, **options)
-            if self._take("D", "D", lambda shape: shape == (p, m), quietly=True):
-                system = with_feedthrough(system, self.contents[self.taken["D"]])
+            system = with_feedthrough(system, matrix.get("D"))
         else:
             system = from_second_order(matrix["mass"], matrix.get("damping"), matrix["stiffness"], B, C, **options)
         roles = [name if name == role else f"{name} as {role}" for role, name in self.taken.items()]
@@ -101,6 +111,9 @@ class Variables:
         if "K" in self._given:
             self._take("K", "K")
             return n
+        for name in self._named({"e", "k"} if self.strict else {"e"}, self._scope()):
+            if not self._usable(name):
+                raise self._unclear(f"{self._describe(name)} is no matrix", "K=… (or K=None for the identity)")
         found = {letter: self._siblings(letter) for letter in "EKM"}
         square = {letter: [v for v in found[letter] if self._shape(v) == (n, n)] for letter in found}
         m = max((self._shape(name)[1] for name in self._siblings("B")), default=0)
@@ -130,7 +143,7 @@ class Variables:
             return shape[0]
         square = {letter: [v for v in self._siblings(letter) if self._shape(v) == shape] for letter in "DECB"}
         rivals = [*square["D"], *square["E"]]
-        if "C" not in self._given and (not rivals or square["B"]):
+        if "C" not in self._given and (not rivals or (square["B"] and self.sized)):
             rivals += square["C"]  # M, C, K is as common a spelling as M, D, K.
         if len(rivals) > 1 or (rivals and rivals == square["C"]):
             cause = f"It is unclear whether the damping matrix is {' or '.join(rivals)}"
@@ -225,6 +238,9 @@ class Variables:
                 return True if step == -1 else step
         return 0
 
+    def _outputs(self) -> int:
+        return 1 if self._is_vector("C") else self._shape(self.taken["C"])[0]
+
     def _scope(self) -> str:
         return "".join(self._anchor[0].rpartition(".")[:2])
 
@@ -242,7 +258,7 @@ class Variables:
     def _describe(self, name: str) -> str:
         value = self.contents[name]
         if self._usable(name):
-            return "{} ({}×{})".format(printable(name), *self._shape(name))
+            return "{} ({}×{})".format(printable(name), *self._shape(name)) if self.sized else printable(name)
         return f"{printable(name)} ({value if isinstance(value, str) else 'text'})"
 
     def _unclear(self, cause: str, choice: str) -> ModelError:

@@ -1,0 +1,178 @@
+"""Find the title, the labels and the data in one table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from .._text import count, listing
+from ..errors import ModelError
+from .cells import FAULT, MARKS, NUMBER
+from .sheets import Sheet
+
+
+@dataclass(frozen=True)
+class Layout:
+    """One way to read a sheet. `lines` are the indices of the data rows, and `left` that of the first column."""
+
+    sheet: Sheet
+    lines: tuple[int, ...]
+    left: int
+    width: int
+    header: tuple[str, ...] | None = None
+    row_labels: tuple[str, ...] | None = None
+    corner: str = ""
+    titled: bool = False
+    numbered: bool = False  # The labels only count 0, 1, 2, as pandas writes them.
+    strained: bool = False  # Rows or columns of cells had to be added or skipped to reach the size.
+    notes: tuple[str, ...] = ()
+
+    def cells(self) -> dict[tuple[int, int], str]:
+        rows = (self.sheet.rows[line][self.left : self.left + self.width] for line in self.lines)
+        return {(r, c): cell for r, row in enumerate(rows) for c, cell in enumerate(row) if cell and cell != "0"}
+
+    def locate(self, row: int, column: int) -> str:
+        return f"{self.sheet.name}, row {self.lines[row] + 1}, column {self.left + column + 1}"
+
+    def fitted(self, nrows: int | None, ncols: int | None) -> Layout:
+        """Drop or add empty rows and columns to reach this size, and say so. None accepts any size."""
+        layout = self._with_width(ncols) if ncols is not None else self._without_trailing_separator()
+        name, rows = self.sheet.name, self.sheet.rows
+        lines = list(self.lines)
+        blank = [line for line in lines if not any(rows[line])]
+        bare_end = 0
+        while bare_end < len(lines) and len(rows[lines[-1 - bare_end]]) <= 1 and lines[-1 - bare_end] in blank:
+            bare_end += 1
+        surplus = bare_end if nrows is None else len(lines) - nrows
+        if self.row_labels is not None or (surplus > 0 and surplus == len(blank)):
+            dropped = blank
+        else:
+            dropped = lines[len(lines) - surplus :] if 0 < surplus <= bare_end else []
+        lines = sorted(set(lines) - set(dropped))
+        notes = list(layout.notes)
+        for some, fate in ((dropped, "skipped"), (sorted(set(blank) - set(dropped)), "read as zeros")):
+            if some:
+                notes.append(f"In {name}, empty rows were {fate}: {listing([line + 1 for line in some])}.")
+        if not lines and (self.header or not self.sheet.elastic):
+            raise ModelError(f"{name} holds no data: write 0 in a matrix of zeros.")
+        if nrows is not None and len(lines) < nrows and self.sheet.elastic and self.row_labels is None:
+            notes.append(f"{name.capitalize()} ends {count(nrows - len(lines), 'row')} early; they were read as zeros.")
+            return replace(layout, lines=tuple(lines), notes=tuple(notes), strained=True)
+        if nrows is not None and len(lines) != nrows:
+            advice = "remove empty rows, and write 0 in rows of zeros" if blank else "check its labels and its size"
+            raise ModelError(f"{name} has {count(len(lines), 'row')} of data where {nrows} are needed: {advice}.")
+        strained = layout.strained or (self.row_labels is None and any(len(rows[line]) > 1 for line in dropped))
+        return replace(layout, lines=tuple(lines), notes=tuple(notes), strained=strained)
+
+    def _without_trailing_separator(self) -> Layout:
+        """Where every other zero is written out, an empty last column is no input."""
+        rows = [self.sheet.rows[line][self.left :] for line in self.lines if any(self.sheet.rows[line])]
+        if self.header is None and self.width > 1 and all(all(row[:-1]) and not row[-1] for row in rows):
+            if any("0" in row for row in rows):
+                return replace(self._with_width(self.width - 1), strained=False)
+            return replace(self, notes=(f"In {self.sheet.name}, the empty last column was read as zeros.",))
+        return self
+
+    def _with_width(self, ncols: int) -> Layout:
+        name = self.sheet.name
+        if self.width == ncols:
+            return self
+        if self.header is None and self.width < ncols and self.sheet.elastic:
+            note = f"{name.capitalize()} ends {count(ncols - self.width, 'column')} early; they were read as zeros."
+            return replace(self, width=ncols, strained=True, notes=(note,))
+        if (
+            self.header is None
+            and self.width > ncols
+            and not any(any(self.sheet.rows[k][self.left + ncols :]) for k in self.lines)
+        ):
+            return replace(
+                self, width=ncols, strained=True, notes=(f"In {name}, the empty last columns were skipped.",)
+            )
+        raise ModelError(f"{name} has {count(self.width, 'column')} of data where {ncols} are needed: check its size.")
+
+
+def layouts(sheet: Sheet, *, numbered: bool = True) -> Iterator[Layout]:
+    """Yield each reading that the cells allow, whatever its size."""
+    rows, tops = sheet.rows, [0]
+    for line, row in enumerate(rows[:10]):
+        filled = [cell for cell in row if cell]
+        if filled and not _is_title(row):
+            break
+        if filled and line + 1 < len(rows):
+            tops.append(line + 1)
+    ragged = None
+    for top in tops:
+        widths = {line: len(row) for line, row in enumerate(rows) if line >= top and any(row)}
+        if len(set(widths.values())) > 1:
+            usual = widths[max(widths)]
+            line = next(line for line in widths if widths[line] != usual)
+            ragged = (
+                f"{sheet.name}: row {line + 1} has {count(widths[line], 'cell')} but row {max(widths) + 1} has {usual}."
+            )
+            continue
+        ragged = None
+        for layout in _readings(sheet, top, list(widths), numbered):
+            yield replace(layout, titled=top > 0)
+    if ragged:
+        raise ModelError(f"{ragged} Give every row as many cells, with one kind of separator.")
+
+
+def misplaced_labels(layout: Layout) -> str | None:
+    """Locate an empty cell among the data whose row holds only names, and whose column holds the same."""
+    rows = [layout.sheet.rows[line][layout.left :] for line in layout.lines]
+    for r, row in enumerate(rows):
+        if len(row) > 2 and row.count("") == 1:
+            c, names = row.index(""), {cell for cell in row if _is_text(cell)}
+            if len(names) == len(row) - 1 and names == {other[c] for other in rows if other[c:] and other[c]}:
+                return layout.locate(r, c)
+    return None
+
+
+def _is_title(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    alone = len(filled) == 1 and bool(row[0]) and row[0] not in MARKS
+    return _is_text(filled[0]) and (alone or filled[0].startswith(("#", "%")))
+
+
+def _is_text(cell: str) -> bool:
+    return bool(cell) and not NUMBER.fullmatch(cell) and not FAULT.fullmatch(cell)
+
+
+def _readings(sheet: Sheet, top: int, filled: list[int], numbered: bool) -> Iterator[Layout]:
+    rows = sheet.rows
+    width = len(rows[filled[0]]) if filled else 1
+    yield Layout(sheet, tuple(range(top, len(rows))), 0, width)
+    if not filled:
+        return
+    margin = min(next(c for c, cell in enumerate(rows[line]) if cell) for line in filled)
+    end = max(max(c for c, cell in enumerate(rows[line]) if cell) for line in filled) + 1
+    for has_header, has_labels in ((True, True), (True, False), (False, True)):
+        left, first = margin + has_labels, filled[0] + 1 if has_header else top
+        header = tuple(rows[filled[0]][left:end]) if has_header else None
+        labels = tuple(rows[line][margin] for line in filled[has_header:]) if has_labels else None
+        corner = rows[filled[0]][margin] if has_header and has_labels else ""
+        layout = Layout(
+            sheet, tuple(range(first, len(rows))), left, (end if has_header else width) - left, header, labels, corner
+        )
+        given = [names for names in (header, labels) if names is not None]
+        if layout.width > 0 and not NUMBER.fullmatch(corner) and all(map(_are_labels, given)):
+            yield layout
+        elif (
+            numbered
+            and header
+            and not corner
+            and (labels is None or _counts(labels))
+            and (_counts(header) or _are_labels(header))
+        ):
+            yield replace(layout, numbered=True)
+
+
+def _are_labels(names: tuple[str, ...]) -> bool:
+    """A lone x may name a variable, but a row of nothing but marks is data."""
+    only_marks = len(names) > 1 and set(names) <= set(MARKS)
+    return bool(names) and all(map(_is_text, names)) and not only_marks and "*" not in names
+
+
+def _counts(names: tuple[str, ...]) -> bool:
+    starts = (0, 1) if len(names) > 1 else (0,)
+    return bool(names) and any(names == tuple(map(str, range(start, start + len(names)))) for start in starts)

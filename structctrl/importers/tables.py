@@ -1,0 +1,237 @@
+"""A model as tables: the sheets of a workbook, or a set of delimited files.
+
+A cell may hold a name either as a label or as a symbol. So each possible layout of A is tried against
+the other tables, and the model is taken only where one reading stands out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._text import listing, printable, suggestion
+from ..errors import ModelError
+from ..model.entries import Entries
+from ..model.labels import Labels, read_labels
+from ..model.system import DescriptorSystem
+from .cells import NUMBER, read_matrix
+from .layout import Layout, layouts, misplaced_labels
+from .sheets import Sheet
+from .variables import Names, Variables
+
+_ANNOTATIONS = ("comment", "description", "note", "remark", "unit")
+
+
+def read_tables(
+    sheets: Mapping[str, Sheet], source: str, names: Names | None, notes: list[str], **options: Any
+) -> DescriptorSystem:
+    variables = Variables(dict.fromkeys(sheets, np.zeros((1, 1))), names, strict=True, sized=False)
+    variables.choose()
+    by_role = {role: sheets[name] for role, name in variables.taken.items()}
+    reading = _best_reading(by_role)
+    variables.contents = {variables.taken[role]: matrix for role, matrix in reading.matrices.items()}
+    variables.notes += [*notes, *reading.notes]
+    return variables.build(source, **reading.labels, **options)
+
+
+@dataclass
+class _Reading:
+    """The model, given the layout of its first table."""
+
+    first: Layout
+    second_order: bool
+    matrices: dict[str, Entries] = field(default_factory=dict)
+    labels: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    strained: bool = False
+    titled: bool = False
+    confirmed: bool = False  # Another table repeats the labels of the first.
+
+    def read(self, sheets: Mapping[str, Sheet], n: int) -> _Reading:
+        first, anchor = self.first, next(iter(sheets))
+        states, equations = (_names(first, names) for names in (first.header, first.row_labels))
+        self.labels = {"states": states, "equations": equations}
+        self._add(anchor, first, (n, n), None, None)
+        for role, sheet in list(sheets.items())[1:]:
+            rows, columns = None if role in "CD" else equations or states, None if role in "BD" else states
+            shape = None if role in "CD" else n, None if role in "BD" else n
+            self._read_other(role, sheet, shape, rows, columns)
+        self._align(explicit=not self.second_order and "K" not in sheets)
+        return self
+
+    def _read_other(
+        self, role: str, sheet: Sheet, shape: tuple[int | None, int | None], rows: Any, columns: Any
+    ) -> None:
+        fitting, errors = [], []
+        for layout in layouts(sheet, numbered=self.first.numbered):
+            if _is_plausible(layout, rows, columns):
+                try:
+                    fitting.append(layout.fitted(*shape))
+                except ModelError as error:
+                    errors.append(error)
+        if not fitting:
+            raise errors[-1] if errors else ModelError(f"{sheet.name} has no data.")
+        layout = max(fitting, key=lambda layout: self._merit(layout, rows, columns))
+        order = (
+            _positions(layout, _names(layout, mine), theirs)
+            for mine, theirs in ((layout.row_labels, rows), (layout.header, columns))
+        )
+        self._add(role, layout, (shape[0] or len(layout.lines), layout.width), *order)
+        self.confirmed |= bool(rows and layout.row_labels and layout.header) and len(rows) > 1
+        found = {
+            "B": {"inputs": layout.header, "equations": layout.row_labels},
+            "C": {"outputs": layout.row_labels, "states": layout.header},
+        }
+        for key, names in found.get(role, {}).items():
+            self.labels[key] = self.labels.get(key) or (None if key == "equations" and rows else _names(layout, names))
+
+    def _merit(self, layout: Layout, rows: Any, columns: Any) -> tuple[int, bool, int, bool]:
+        """Prefer labels that the first table confirms; others, only where labels are to be expected."""
+        confirmed = bool(layout.row_labels and rows) + bool(layout.header and columns)
+        expected = _has_labels(self.first) or (layout.row_labels and not layout.corner)
+        return confirmed, not layout.strained, _has_labels(layout) * (1 if expected else -1), not layout.titled
+
+    def _add(self, role: str, layout: Layout, shape: tuple[int, int], rows: Any, columns: Any) -> None:
+        known = {name for key in ("states", "equations") for name in self.labels[key] or ()}
+        entries = read_matrix(role, shape, layout.cells(), layout.locate, known)
+        for name in layout.header or ():
+            if name.lower().removesuffix("s") in _ANNOTATIONS and entries.is_sympy:
+                raise ModelError(f'{layout.sheet.name} has a column "{name}", which would be read as data: remove it.')
+        if entries.has_symbols:
+            symbols = sorted({str(symbol) for value in entries.values for symbol in value.free_symbols})
+            self.notes.append(f"In {layout.sheet.name}, read as symbols: {listing(symbols)}.")
+        self.matrices[role] = _moved(entries, rows, columns)
+        self.strained |= layout.strained
+        self.titled |= layout.titled
+        parts = [
+            part
+            for part, there in (
+                ("a title", layout.titled),
+                ("a header row", layout.header),
+                ("row labels", layout.row_labels),
+            )
+            if there
+        ]
+        self.notes += [*([f"In {layout.sheet.name}, found {listing(parts)}."] if parts else []), *layout.notes]
+
+    def _align(self, *, explicit: bool) -> None:
+        """Without a K, a row named after a variable gives that variable's derivative, wherever it stands."""
+        states, equations = self.labels["states"], self.labels["equations"]
+        stems = [_stem(name) for name in equations or ()]
+        if explicit and equations and not states:
+            self.labels |= {"states": stems, "equations": None}
+        elif explicit and equations and set(stems) & set(map(_stem, states)):
+            order = _positions(self.first, equations, states)
+            self.matrices |= {role: _moved(self.matrices[role], order, None) for role in "AB" if role in self.matrices}
+            self.labels["equations"] = None
+        elif explicit and equations:
+            self.notes.append("There is no K, so each row of A is the derivative of the variable in the same place.")
+
+
+def _best_reading(sheets: dict[str, Sheet]) -> _Reading:
+    anchor = "A" if "A" in sheets else "mass"
+    sheets = {anchor: sheets[anchor], **sheets}
+    readings, errors = [], []
+    for layout in layouts(sheets[anchor]):
+        n = _size(layout, sheets.get("B"))
+        try:
+            readings.append(_Reading(layout.fitted(n, n), anchor == "mass").read(sheets, n))
+        except ModelError as error:
+            errors.append((_is_evident(layout), _has_labels(layout), not layout.titled, error))
+    if not readings or (any(error[0] for error in errors) and not any(_is_evident(r.first) for r in readings)):
+        raise max(errors, key=lambda error: error[:3])[3]
+    for wanted in (
+        lambda r: _is_evident(r.first) or r.confirmed,
+        lambda r: not r.strained,
+        lambda r: not r.titled,
+        lambda r: not _has_labels(r.first) and any(row and row[0] for row in r.first.sheet.rows[:1]),
+    ):
+        readings = [reading for reading in readings if wanted(reading)] or readings
+    if len(readings) > 1:
+        raise ModelError(
+            f"It is unclear whether the first row and column of {sheets[anchor].name} are labels or symbols: "
+            "write 0 in its top-left cell if they are symbols, or label the rows of B alike if they are labels."
+        )
+    if corner := misplaced_labels(readings[0].first):
+        raise ModelError(
+            f"{corner} looks like the corner of labels: move them to the first row and column, "
+            "or write 0 there if they are symbols."
+        )
+    return readings[0]
+
+
+def _size(layout: Layout, B: Sheet | None) -> int:
+    if layout.header or layout.row_labels:
+        return len(layout.header or layout.row_labels or ())
+    rows = [layout.sheet.rows[line] for line in layout.lines]
+    if layout.sheet.elastic:
+        return max(
+            layout.width,
+            len(rows),
+            len(B.rows) if B and all(not r[0] or NUMBER.fullmatch(r[0]) for r in B.rows[:1]) else 0,
+        )
+    used = max((c + 1 for row in rows for c, cell in enumerate(row) if cell), default=1)
+    return len(rows) if used <= len(rows) < layout.width else layout.width
+
+
+def _has_labels(layout: Layout) -> int:
+    return bool(layout.header) + bool(layout.row_labels)
+
+
+def _is_evident(layout: Layout) -> bool:
+    """Whether an empty corner and the same names along both sides leave no doubt that they are labels."""
+    header, rows = layout.header or (), layout.row_labels or ()
+    same = set(map(_stem, header)) & set(map(_stem, rows))
+    return not layout.corner and bool(header and rows) and (layout.numbered or 2 * len(same) >= len(header) > 1)
+
+
+def _is_plausible(layout: Layout, rows: Any, columns: Any) -> bool:
+    """Labels in a further table count if the first table knows one of them, or they stand around a corner."""
+    framed = bool(layout.header and layout.row_labels and not layout.corner)
+    known = [
+        bool({*map(_stem, mine)} & {*map(_stem, theirs)})
+        for mine, theirs in ((layout.row_labels, rows), (layout.header, columns))
+        if mine and theirs
+    ]
+    if framed or known:
+        return framed or all(known)
+    return layout.row_labels is None
+
+
+def _names(layout: Layout, names: tuple[str, ...] | None) -> list[str] | None:
+    if names is None or NUMBER.fullmatch(names[0]):
+        return None
+    return list(read_labels(layout.sheet.name, names, Labels.numbered("label", len(names), "")).all)
+
+
+def _stem(label: str) -> str:
+    return label.removesuffix("'").casefold()
+
+
+def _positions(layout: Layout, mine: list[str] | None, theirs: list[str] | None) -> Any:
+    """The place in `theirs` of each name in `mine`. A prime or the letter case may differ."""
+    if not mine or not theirs:
+        return None
+    for key, other in ((str, str), (str, lambda name: name + "'"), (lambda name: name + "'", str), (_stem, _stem)):
+        place = {other(name): k for k, name in enumerate(theirs)}
+        if len(place) == len(theirs) and sorted(map(key, mine)) == sorted(place):
+            return np.array([place[key(name)] for name in mine])
+    odd = next((name for name in mine if _stem(name) not in map(_stem, theirs)), mine[0])
+    raise ModelError(
+        f'{layout.sheet.name} has the label "{printable(odd)}", which matches no other. {suggestion(odd, theirs)}'
+    )
+
+
+def _moved(entries: Entries, rows: Any, columns: Any) -> Entries:
+    rows, columns = (
+        np.arange(size) if order is None else order for order, size in zip((rows, columns), entries.shape, strict=True)
+    )
+    moved = Entries.from_triples(
+        rows[entries.graph.edge_rows], columns[entries.graph.indices], entries.values, entries.shape
+    )
+    return replace(
+        moved, dense=entries.dense, undecided=tuple((int(rows[r]), int(columns[c])) for r, c in entries.undecided)
+    )

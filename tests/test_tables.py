@@ -1,0 +1,170 @@
+import numpy as np
+import openpyxl
+import pytest
+import sympy
+
+import structctrl as sc
+
+A, B = [[0, 1.5, 0], [-2, 0, 0], [0, 0, 0]], [[0], [0.5], [0]]
+LABELLED = {"A": ",p,vé,z\np,0,1.5,0\nvé,-2,0,0\nz,0,0,0\n", "B": ",F\np,0\nvé,0.5\nz,0\n"}
+BARE = {"A": "0,1.5,0\n-2,0,0\n0,0,0\n", "B": "0\n0.5\n0\n"}
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(tables, encoding="utf-8", **options):
+        for role, text in tables.items():
+            (tmp_path / f"{role}.csv").write_bytes(text.encode(encoding))
+        return sc.load(tmp_path, **options)
+
+    return read
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def read(sheets):
+        book = openpyxl.Workbook()
+        book.active.append(["Notes on the model"])
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "model.xlsx")
+        return sc.load(tmp_path / "model.xlsx")
+
+    return read
+
+
+@pytest.mark.parametrize("tables", [LABELLED, BARE], ids=["labelled", "bare"])
+@pytest.mark.parametrize(
+    ("change", "encoding"),
+    [
+        *[(str, encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")],
+        (lambda text: text.replace("\n", "\r\n"), "utf-8"),
+        (lambda text: text.replace(",", ";").replace(".", ","), "utf-8"),
+        (lambda text: text.replace(",", "\t"), "utf-16"),
+        (lambda text: text.replace(",", " ,\u00a0").replace("-", "−"), "utf-8"),
+        (lambda text: "Plant of 2026\n\n" + text, "utf-8"),
+        (lambda text: "sep=,\n" + text + "\n\n", "utf-8"),
+        (lambda text: text.replace("\n", "\n\n", 1), "utf-8"),
+    ],
+)
+def test_files_as_people_save_them(load, tables, change, encoding):
+    system = load({role: change(text) for role, text in tables.items()}, encoding)
+    assert (system.A.tolist(), system.B.tolist()) == (A, B)
+    assert system.state_labels[1] + system.input_labels[0] == ("véF" if tables is LABELLED else "x[1]u[0]")
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"A": ",p,v,z\nz',,,\nv',-2,,\np',,1.5,\n", "B": ",F\nv,0.5\np,\nz,\n"},
+        {"A": ",p,v,z\nz',,,\nv',-2,,\np',,1.5,\n", "B": "0\n0.5\n0\n"},
+        {"A": "name,p,v,z\np,0,1.5,0\nv,-2,0,0\nz,0,0,0\n", "B": "name,F\np,0\nv,0.5\nz,0\n"},
+        {"A": "p,v,z\n0,1.5,0\n-2,0,0\n0,0,0\n", "B": "F\n0\n0.5\n0\n"},
+        {"A": "p,0,1.5,0\nv,-2,0,0\nz,0,0,0\n", "B": "v,0.5\np,0\nz,0\n"},
+        {"A": ",0,1,2\n0,0,1.5,0\n1,-2,0,0\n2,0,0,0\n", "B": ",0\n0,0\n1,0.5\n2,0\n"},
+        {"A": "0,1,2\n0,1.5,0\n-2,0,0\n0,0,0\n", "B": "0\n0\n0.5\n0\n"},
+        {"A": "0 1.5 0\n-2 0 0\n0 0 0\n", "B": "0\n0.5\n0\n"},
+        {"A": "0,1.5,0,\n-2,0,0,\n0,0,0,\n", "B": "0,\n0.5,\n0,\n"},
+        {"A": ",1.5,\n-2,,\n,,\n", "B": "\n0.5\n\n"},
+    ],
+)
+def test_layouts(load, tables):
+    system = load(tables)
+    assert (system.A.tolist(), system.B.tolist()) == (A, B)
+
+
+def test_labels_are_matched_by_name_in_every_table(load):
+    system = load({"A": ",p,v\ne1,1,2\ne2,3,4", "E": ",v,p\ne2,5,0\ne1,6,7", "B": ",F\ne2,8\ne1,0", "C": ",v,p\ny,9,0"})
+    assert (system.K.tolist(), system.B.tolist(), system.C.tolist()) == ([[7, 6], [0, 5]], [[0], [8]], [[0, 9]])
+    assert (system.equation_labels, system.output_labels) == (("e1", "e2"), ("y",))
+
+
+def test_marks_and_expressions(load):
+    assert load({"A": "x,\n*,X", "B": "x\n0"}).A.tolist() == [[True, False], [True, True]]
+    k, c = sympy.symbols("k c")
+    system = load({"A": "-k,k\nk,-k - c/2", "B": "c\nk", "C": "c,k"})
+    assert (system.A.tolist(), system.B.tolist(), system.C.tolist()) == (
+        [[-k, k], [k, -k - c / 2]],
+        [[c], [k]],
+        [[c, k]],
+    )
+    assert len(load({"A": "x,2\n0,x", "B": "1\n0"}).A.free_symbols) == 2
+
+
+def test_empty_rows_are_always_told(load):
+    assert "empty rows were read as zeros: 3" in str(load({**BARE, "A": "0,1.5,0\n-2,0,0\n\n"}))
+    assert "empty rows were skipped: 2" in str(load({**BARE, "A": "0,1.5,0\n\n-2,0,0\n0,0,0"}))
+
+
+@pytest.mark.parametrize(
+    ("tables", "cause"),
+    [
+        ({**LABELLED, "B": ",F\np,0\nve,0.5\nz,0\n"}, 'Did you mean "vé"'),
+        ({**LABELLED, "B": "p,0\nve,0.5\nz,0\n"}, "ve|label"),
+        ({**LABELLED, "A": LABELLED["A"].replace("\nz,", "\nzz,")}, "zz|z"),
+        ({**LABELLED, "A": LABELLED["A"].replace("1.5", "1.5 +")}, "A.csv, row 2, column 3"),
+        ({**BARE, "A": "0,1.5,0\n-2,0\n0,0,0"}, "row 2 has 2 cells"),
+        ({**BARE, "A": "0,1.5,0\n\n\n-2,0,0"}, "remove empty rows"),
+        ({**BARE, "B": "0\n1"}, "2 rows of data where 3"),
+        ({**BARE, "B": "0\nNaN\n0"}, "no finite value"),
+        ({**BARE, "B": "0\n1e-999\n0"}, "beyond the range"),
+        ({**BARE, "B": "0\n2026-01-02\n0"}, "date"),
+        ({**BARE, "B": '0\n"1,234"\n0'}, "thousands"),
+        ({**BARE, "B": "0\n9**9**9\n0"}, "limit"),
+        ({**BARE, "B": "0\n(0.5)\n0"}, "negative number"),
+        ({"A": "p,v,\n0,1,p\n2,0,v", "B": "F\n0\n1"}, "corner of labels"),
+        ({**LABELLED, "B": ",F,Remarks\np,0,ok\nvé,1,\nz,0,"}, "Remarks"),
+        ({"A": ",a\nb,c", "B": "d\ne"}, "labels or symbols"),
+        ({"A": BARE["A"]}, "No input matrix"),
+    ],
+)
+def test_doubtful_tables_name_the_cause(load, tables, cause):
+    with pytest.raises(sc.ModelError, match=cause):
+        load(tables)
+
+
+def test_workbooks(workbook):
+    shifted = [[], [None, None, "p", "v"], [None, "v", "-k", None], [None, "p", None, 1.234]]
+    system = workbook({"a": shifted, "B ": [["Inputs"], [None, "F"], ["p", None], ["v", True]]})
+    assert (str(system.A.tolist()), system.B.tolist()) == ("[[0, 617/500], [-k, 0]]", [[False], [True]])
+    system = workbook({"A": [[None, 1.5], [-2]], "B": [[None], [0.5], [0]]})
+    assert (system.A.tolist(), system.B.tolist()) == (A, B)
+    assert "ends 1 row early" in str(system)
+    with pytest.raises(sc.ModelError, match="formula without a saved value"):
+        workbook({"A": [["=1+1"]], "B": [[1]]})
+
+
+def test_second_order_tables(load):
+    system = load({"M": ",a,b\na,2,\nb,,3", "K": ",b,a\na,1,4\nb,5,1", "B": ",F\nb,1\na,0"})
+    assert (system.state_labels, system.A[2:, :2].tolist()) == (("a", "b", "a'", "b'"), [[-4, -1], [-1, -5]])
+
+
+def test_random_tables_read_back(load, rng):
+    for _ in range(150):
+        n, m, header, labels = rng.integers(2, 5), rng.integers(1, 3), *(rng.random(2) < 0.5)
+        matrices = {role: rng.choice([0, 0, 0, 7, -3.5], shape) for role, shape in {"A": (n, n), "B": (n, m)}.items()}
+        tables, zero = {}, rng.choice(["0", ""])
+        for role, matrix in matrices.items():
+            rows = [[f"s{r}"] * int(labels) + [f"{x:g}" if x else zero for x in row] for r, row in enumerate(matrix)]
+            names = [f"{'s' if role == 'A' else 'u'}{c}" for c in range(matrix.shape[1])]
+            tables[role] = "".join(",".join(row) + "\n" for row in [[""] * int(labels) + names] * int(header) + rows)
+        system = load(tables)
+        assert np.array_equal(system.A, matrices["A"]), tables
+        assert np.array_equal(system.B, matrices["B"]), tables
+
+
+def test_fuzzed_tables_give_a_model_or_an_error(load, rng):
+    pieces = [*',,,;\n\n\n\t"x*01-.e(^ ', "p", "vé", "1,5", "sep=", "#", "\x00", ""]
+    refused = 0
+    for trial in range(600):
+        tables = {**(LABELLED if trial % 2 else BARE), "C": "0,1,0"}
+        for role in rng.choice(list(tables), rng.integers(1, 4)):
+            start = rng.integers(len(tables[role]) + 1)
+            tables[role] = tables[role][:start] + rng.choice(pieces) + tables[role][start + rng.choice([0, 1, 2, 99]) :]
+        try:
+            str(sc.check_controllability(load(tables)))
+        except sc.ModelError:
+            refused += 1
+    assert 0 < refused < 600
