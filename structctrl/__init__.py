@@ -15,7 +15,9 @@ from ._version import __version__
 from .analysis.findings import Finding
 from .analysis.proposal import Certificate, Coupling, Proposal
 from .analysis.propose import place_actuators, place_sensors, propose_couplings
+from .analysis.values import ValueCheck, check_values
 from .analysis.verdict import Controllability, Observability, check_controllability, check_observability
+from .analysis.weak import WeakPoints, weak_points
 from .errors import InfeasibleError, ModelError
 from .importers.files import load
 from .importers.networks import from_networkx
@@ -23,6 +25,7 @@ from .importers.python_control import from_control
 from .importers.second_order import from_second_order
 from .importers.symbolic import from_mechanics, from_sympy
 from .model.system import DescriptorSystem
+from .report.design_review import Review, review
 
 __all__ = [
     "Certificate",
@@ -34,9 +37,13 @@ __all__ = [
     "ModelError",
     "Observability",
     "Proposal",
+    "Review",
+    "ValueCheck",
+    "WeakPoints",
     "__version__",
     "check_controllability",
     "check_observability",
+    "check_values",
     "dmi",
     "from_control",
     "from_mechanics",
@@ -47,4 +54,6 @@ __all__ = [
     "place_actuators",
     "place_sensors",
     "propose_couplings",
+    "review",
+    "weak_points",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +26,8 @@ class Deadline:
     def __init__(self, time_limit: float | None) -> None:
         if time_limit is not None and not (isinstance(time_limit, numbers.Real) and float(time_limit) >= 0):
             raise ModelError(f"time_limit is {time_limit!r}: give a number of seconds, or None for no limit.")
-        self._end = time.monotonic() + _USED * (math.inf if time_limit is None else time_limit)
+        self._limit = math.inf if time_limit is None else time_limit
+        self._end = time.monotonic() + _USED * self._limit
 
     def share(self, fraction: float) -> Deadline:
         """An earlier deadline, after this fraction of the time that is left."""
@@ -38,6 +40,11 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return self.left <= 0
+
+    @property
+    def overdue(self) -> bool:
+        """Whether half of the reserve is gone too."""
+        return -self.left > (1 - _USED) / 2 * self._limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,13 +110,21 @@ class Program:
         ends = (rows.astype(np.int32), columns.astype(np.int32))
         matrix = sparse.csc_array((values, ends), shape=(self._nrows, len(cost)))
         lower, upper = map(np.concatenate, zip(*self._limits, strict=True))
-        result = milp(
+        # HiGHS sees neither Ctrl-C nor, in some phases, its own limit; so it runs in a thread that can be left.
+        solver = ThreadPoolExecutor(1)
+        future = solver.submit(
+            milp,
             cost * scale,
             integrality=self._binary,
             bounds=Bounds(0, usable.astype(float)),
             constraints=LinearConstraint(matrix, lower, upper),
             options={"time_limit": min(max(deadline.left, 1e-3), 1e9), "mip_rel_gap": 0},
         )
+        solver.shutdown(wait=False)
+        while not wait([future], timeout=0.1).done:
+            if deadline.overdue:
+                return Outcome(None, 0.0, False)
+        result = future.result()
         if result.status == 2:
             return Outcome(None, math.inf, True)
         chosen = None if result.x is None else result.x > 0.5

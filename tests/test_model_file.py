@@ -30,7 +30,8 @@ def load(tmp_path):
 
 
 def with_right_side(text, more=""):
-    return f'states = ["x"]\ninputs = ["u"]\n[equations]\nonly = {json.dumps("der(x) = " + text, ensure_ascii=False)}\n{more}'
+    equation = json.dumps("der(x) = " + text, ensure_ascii=False)
+    return f'states = ["x"]\ninputs = ["u"]\n[equations]\nonly = {equation}\n{more}'
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

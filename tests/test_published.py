@@ -24,11 +24,9 @@ def test_matrix_models(models, expected, name):
         "couplings": proposal.certificate.value,
         "term_rank_K": sc.dmi.decompose(system.pattern("K")).rank,
     }
-    wanted = {
-        key: value
-        for key, value in facts.items()
-        if key not in ("files", "note", "uncontrollable_modes_with_stored_values")
-    }
+    if "uncontrollable_modes_with_stored_values" in facts:
+        found["uncontrollable_modes_with_stored_values"] = sc.check_values(system).uncontrollable_modes
+    wanted = {key: value for key, value in facts.items() if key not in ("files", "note")}
     assert {key: found[key] for key in wanted} == wanted
     assert proposal.optimal
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -18,19 +19,24 @@ SHOWN = 10  # Couplings that are spelt out.
 _LISTED = 5
 
 
-def proposal_text(proposal: Proposal) -> str:
-    plan = proposal._plan
-    lines = [headline(proposal), *map(printable, proposal.notes)]
-    return "\n".join([*lines, *details(proposal)] if len(plan.rows) else lines)
-
-
-def details(proposal: Proposal) -> list[str]:
-    lines, size = [], len(proposal._plan.rows)
+def proposal_text(proposal: Proposal, notes: Iterable[str]) -> str:
+    lines, size = [headline(proposal), *map(printable, notes)], len(proposal._plan.rows)
     for number, (coupling, others) in enumerate(options(proposal), 1):
         lines += [f"  {number}. {coupling}.", f"     {others}"]
     if size > SHOWN:
-        lines.append(f"  … and {size - SHOWN:,} more.")
-    return [*lines, proof(proposal)]
+        lines.append(f"  ... and {size - SHOWN:,} more.")
+    return "\n".join([*lines, proof(proposal)] if size else lines)
+
+
+def own_notes(proposal: Proposal) -> list[str]:
+    problem, notes = proposal._problem, []
+    if problem.data.design and problem.goal == "couplings":
+        notes.append(f"The model file's [design] table sets the default for: {', '.join(problem.data.design)}.")
+    if not problem.structure.regular:
+        notes.append("The model is ill-posed, so the couplings also make the pencil A - sK regular.")
+    if problem.goal == "couplings" and problem.new_ports:
+        notes.append(f"The system has no inputs, so one is added: {problem.data.inputs.label(0)}.")
+    return notes
 
 
 def headline(proposal: Proposal) -> str:

@@ -28,8 +28,8 @@ class Finding(Result):
     Attributes
     ----------
     kind : str
-        ``"overdetermined"``, ``"underdetermined"``, ``"rank"``, ``"unreachable"`` (faults);
-        ``"undecided"``, ``"tiny"``, ``"margin"``, ``"values"`` (cautions); ``"algebraic"`` (a note).
+        ``"overdetermined"``, ``"underdetermined"``, ``"rank"``, ``"unreachable"``, ``"values"``
+        (faults); ``"undecided"``, ``"tiny"``, ``"margin"``, ``"mended"`` (cautions); ``"algebraic"`` (a note).
     severity : str
         ``"fault"``, ``"caution"`` or ``"note"``.
     message, remedy : str
@@ -55,7 +55,8 @@ class Finding(Result):
     _keys = ("kind", "severity", "message", "remedy", "equations", "variables")
 
     def __str__(self) -> str:
-        return f"{self.severity.capitalize()}: {self.message}\n  Remedy: {self.remedy}"
+        remedy = "" if self.severity == "note" else f"\n  Remedy: {self.remedy}"
+        return f"{self.severity.capitalize()}: {self.message}{remedy}"
 
 
 @dataclass(frozen=True)

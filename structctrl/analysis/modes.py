@@ -14,14 +14,21 @@ def uncontrollable_modes(structure: Structure) -> int:
     """The generic number of finite modes that no input moves, with multiplicity."""
     if structure.controllable:
         return 0
+    _, K_only = _positions(structure)
+    at_zero = _fewest(structure.pencil, K_only) if structure.deficit else 0
+    inside = _inside_blocks(structure)
+    return at_zero + cut_off_modes(structure) - _fewest(structure.pencil.keep(inside), K_only[inside])
+
+
+def cut_off_modes(structure: Structure) -> int:
+    """The generic degree of the determinant of the part that no input reaches."""
+    (in_K, _), inside = _positions(structure), _inside_blocks(structure)
+    return int(structure.parts.in_block.sum()) - _fewest(structure.pencil.keep(inside), ~in_K[inside])
+
+
+def _inside_blocks(structure: Structure) -> Bools:
     pencil, parts = structure.pencil, structure.parts
-    in_K, K_only = _positions(structure)
-    at_zero = _fewest(pencil, K_only) if structure.deficit else 0
-    inside = parts.row_block[pencil.edge_rows] == parts.column_part[pencil.indices]
-    inside &= parts.in_block[pencil.edge_rows]
-    blocks = pencil.keep(inside)
-    highest_power = int(parts.in_block.sum()) - _fewest(blocks, ~in_K[inside])
-    return at_zero + highest_power - _fewest(blocks, K_only[inside])
+    return np.asarray(parts.row_block[pencil.edge_rows] == parts.column_part[pencil.indices])
 
 
 def impulse_controllable(structure: Structure) -> bool:

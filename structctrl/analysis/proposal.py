@@ -16,10 +16,12 @@ from .._text import printable
 from ..errors import ModelError
 from ..graph.csr import mask
 from ..model.system import Data, DescriptorSystem
+from . import advice
 from .alternatives import Alternatives
 from .mending import with_entries
 from .needs import Needs
 from .plan import Plan
+from .plotting import plot
 from .rowset import count_bound
 from .rules import Rules
 from .structure import Structure
@@ -51,6 +53,12 @@ class Coupling(Result):
         if self.matrix == "C":
             return printable(f"Measure {self.variable} with output {self.equation} ({place})")
         return printable(f"Let {self.variable} enter equation {self.equation} ({place})")
+
+
+def coupling_at(data: Data, row: int, column: int) -> Coupling:
+    """The coupling at this position of [A | B]."""
+    n, labels = data.states.size, (data.equations.label(row), data.columns.label(column))
+    return Coupling("A", row, column, *labels) if column < n else Coupling("B", row, column - n, *labels)
 
 
 @dataclass(frozen=True)
@@ -166,14 +174,7 @@ class Proposal(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """What the importer assumed, and what the proposal changes beside the couplings."""
-        problem, notes = self._problem, list(self._problem.data.notes)
-        if problem.data.design and not problem.words.dual:
-            notes.append(f"The model file's [design] table sets the default for: {', '.join(problem.data.design)}.")
-        if not problem.structure.regular:
-            notes.append("The model is ill-posed, so the couplings also make det(A - sK) nonzero.")
-        if problem.goal == "couplings" and problem.new_ports:
-            notes.append(f"The system has no inputs, so one is added: {problem.data.inputs.label(0)}.")
-        return tuple(notes)
+        return (*self._problem.data.notes, *advice.own_notes(self))
 
     def apply(self, gain: Any = None) -> DescriptorSystem:
         """Return the system with the couplings in place.
@@ -197,10 +198,13 @@ class Proposal(Result):
         found = (self._coupling(*place) for place in self._alternatives(self.couplings.index(coupling)))
         return (other for other in found if other != coupling)
 
-    def __repr__(self) -> str:
-        from .advice import proposal_text
+    def plot(self, ax: Any = None, *, kind: str = "pattern") -> Any:
+        """Draw the "pattern" or the "flow" figure with the new couplings marked, and return the axes."""
+        problem = self._problem
+        return plot(problem.data, problem.structure, problem.words, (self._plan.rows, self._plan.columns), ax, kind)
 
-        return proposal_text(self)
+    def __repr__(self) -> str:
+        return advice.proposal_text(self, self.notes)
 
     @cached_property
     def _before(self) -> Data:
@@ -218,8 +222,5 @@ class Proposal(Result):
         return Alternatives(rest, rules, budget)
 
     def _coupling(self, row: int, column: int) -> Coupling:
-        data = self._problem.data
-        n, labels = data.states.size, (data.equations.label(row), data.columns.label(column))
-        if self._problem.words.dual:
-            return Coupling("C", column - n, row, *labels[::-1])
-        return Coupling("A", row, column, *labels) if column < n else Coupling("B", row, column - n, *labels)
+        found = coupling_at(self._problem.data, row, column)
+        return Coupling("C", found.column, row, found.variable, found.equation) if self._problem.words.dual else found

@@ -10,10 +10,12 @@ import numpy as np
 
 from .._result import Result
 from .._text import count, printable
+from ..graph.csr import NO_INTS
 from ..importers.coerce import as_system
 from ..model.system import Data, DescriptorSystem
 from . import modes
 from .findings import Explainer, Finding
+from .plotting import plot
 from .structure import Structure
 from .wording import CONTROL, OBSERVE, Words, dual
 
@@ -49,6 +51,10 @@ class Verdict(Result):
         """What the importer took for what, and what it assumed."""
         return self._data.notes
 
+    def plot(self, ax: Any = None, *, kind: str = "pattern") -> Any:
+        """Draw the "pattern" of [A - sK | B] in DM order or the "flow" through its blocks, and return the axes."""
+        return plot(self._data, self._structure, self._words, (NO_INTS, NO_INTS), ax, kind)
+
     @cached_property
     def _modes(self) -> int | None:
         return modes.uncontrollable_modes(self._structure) if self.regular else None
@@ -60,6 +66,13 @@ class Verdict(Result):
     @cached_property
     def _at_infinity(self) -> bool | None:
         return modes.controllable_at_infinity(self._structure) if self.regular else None
+
+    @property
+    def _mode_facts(self) -> str:
+        able = self._words.able
+        facts = f"For almost all values, {count(self._modes or 0, 'mode is', 'modes are')} un{able}."
+        impulse, infinity = ("" if fact else "not " for fact in (self._impulse, self._at_infinity))
+        return f"{facts} The system is {impulse}impulse {able}, and {infinity}{able} at infinity."
 
     @property
     def _headline(self) -> str:
@@ -76,13 +89,11 @@ class Verdict(Result):
         reach = " (in discrete time: reachability)" if self._data.dt and not self._words.dual else ""
         return f"{self._words.able.capitalize()} means that {self._words.meaning}{reach}. {scope}"
 
-    def _body(self) -> list[str]:
-        sizes = f"{count(self._structure.n, 'variable')}, {count(self._structure.ninputs, self._words.port)}"
-        kind = f"K is {'singular' if self._structure.singular else 'nonsingular'}"
-        return [self._headline, f"{sizes}; {kind}.", *map(printable, self.notes), *map(str, self.findings)]
-
     def __repr__(self) -> str:
-        return "\n".join([*self._body(), self._meaning])
+        sizes = f"{count(self._structure.n, 'variable')}, {count(self._structure.ninputs, self._words.port)}"
+        kind = f"K is structurally {'singular' if self._structure.singular else 'nonsingular'}"
+        lines = [self._headline, f"{sizes}; {kind}.", *map(printable, self.notes), *map(str, self.findings)]
+        return "\n".join([*lines, self._meaning])
 
 
 class Controllability(Verdict):

@@ -15,11 +15,12 @@ from .structure import Structure
 def wire(structure: Structure, rowset: RowSet, open_columns: Bools) -> tuple[Ints, Ints, Ints]:
     """Return the rows, their columns, and a matching of every row of the mended [A | B].
 
-    A row that only needs to be reached takes the first input, or else a variable that an input drives.
+    Rows that only need to be reached take the inputs in turn, since equal lags on one input would fail
+    with their values. Without B, they take a variable that an input drives.
     """
     n, plant = structure.n, structure.plant
     rows, column = np.flatnonzero(rowset.chosen), rowset.column.copy()
-    free, source = np.flatnonzero(column < 0), n
+    free, sources = np.flatnonzero(column < 0), np.arange(n, plant.ncols)
     if not open_columns[:n].any():
         column = _with_fewest_inputs(structure, column)
         unused = np.flatnonzero(Matching.from_columns(column, plant.ncols).row[n:] < 0)
@@ -32,11 +33,13 @@ def wire(structure: Structure, rowset: RowSet, open_columns: Bools) -> tuple[Int
                 raise Stuck("idle", structure.rows_of(structure.dynamic))
             entry = int(np.argmax(plant.indices >= n))
             driven = plant.edge_rows[entry]
-            source = int(structure.pairing.column[driven])
+            sources = structure.pairing.column[[driven]]
             if (column < n).all():
                 column[driven] = plant.indices[entry]
         column[free] = chain(structure, column, free, open_columns)
-    return rows, np.where(rowset.column[rows] < 0, column[rows], source), column
+    columns, matched = column[rows], rowset.column[rows] >= 0
+    columns[matched] = np.resize(sources, np.count_nonzero(matched))
+    return rows, columns, column
 
 
 def chain(structure: Structure, column: Ints, free: Ints, open_columns: Bools) -> Ints:

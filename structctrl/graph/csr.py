@@ -94,6 +94,10 @@ class Graph:
         """Keep the marked edges, and every vertex."""
         return Graph(offsets(edges)[self.indptr], self.indices[edges], self.ncols)
 
+    def without(self, edge: int) -> Graph:
+        """Drop the edge at this position of `indices`."""
+        return Graph(self.indptr - (self.indptr > edge), np.delete(self.indices, edge), self.ncols)
+
     def widened(self, ncols: int, shift: int = 0) -> Graph:
         """Move every edge `shift` columns to the right, in a graph of `ncols` columns."""
         return Graph(self.indptr, self.indices + np.int32(shift) if shift else self.indices, ncols)

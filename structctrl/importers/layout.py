@@ -61,7 +61,7 @@ class Layout:
         if nrows is not None and len(lines) != nrows:
             advice = "remove empty rows, and write 0 in rows of zeros" if blank else "check its labels and its size"
             raise ModelError(f"{name} has {count(len(lines), 'row')} of data where {nrows} are needed: {advice}.")
-        strained = layout.strained or (self.row_labels is None and any(len(rows[line]) > 1 for line in dropped))
+        strained = layout.strained or any(len(rows[line]) > 1 for line in dropped)
         return replace(layout, lines=tuple(lines), notes=tuple(notes), strained=strained)
 
     def _without_trailing_separator(self) -> Layout:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ import sympy
 from .._text import listing, printable, suggestion
 from ..errors import ModelError
 from ..model.labels import label_of
-from ..model.symbolic import as_expression, fresh_symbols, is_finite
+from ..model.symbolic import fresh_symbols, read_value
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def read_op_point(
         elif leaf is None:
             raise ModelError(f'op_point: the model has no "{printable(key)}". {suggestion(key, by_name)}')
         else:
-            given[leaf] = _value(key, value)
+            given[leaf] = read_value("op_point", label_of(key), value)
     values = ({} if op_point is None else dict.fromkeys(at_rest, sympy.S.Zero)) | given
     missing = [leaf for leaf in variables if leaf not in values]
     stems = [label_of(leaf).replace("'", "_d") + "_0" for leaf in missing]
@@ -71,20 +70,6 @@ def _items(op_point: Any) -> list[tuple[Any, Any]]:
     if not all(isinstance(part, Mapping) for part in parts):
         raise ModelError("op_point must map variables, or their labels, to values, as in {theta: 0, v: 1}.")
     return [item for part in parts for item in part.items()]
-
-
-def _value(key: Any, value: Any) -> Any:
-    expression = as_expression(value)
-    if expression is None or not is_finite(expression):
-        raise ModelError(
-            f"op_point gives {printable(label_of(key))} the value {value!r}: give a finite number or a symbol."
-        )
-    if expression.is_Float and 0.1 < abs(expression) < 1000:
-        # sin(numpy.pi) is 1e-16, which would be an entry; so a multiple of 15° is taken as exact.
-        steps = round(float(expression) * 12 / math.pi)
-        if math.isclose(float(expression), steps * math.pi / 12, rel_tol=1e-15):
-            return sympy.pi * steps / 12
-    return expression
 
 
 def _short(value: Any) -> str:

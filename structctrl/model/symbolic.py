@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import decimal
+import math
 import numbers
 from collections.abc import Mapping
 from typing import Any
@@ -38,6 +39,19 @@ def as_expression(value: Any) -> Any:
 
 def is_finite(expression: Any) -> bool:
     return not expression.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+
+
+def read_value(option: str, key: Any, value: Any) -> Any:
+    """Validate the value that the user gives a symbol."""
+    expression = as_expression(value)
+    if expression is None or not is_finite(expression):
+        raise ModelError(f"{option} gives {printable(key)} the value {value!r}: give a finite number or a symbol.")
+    if expression.is_Float and 0.1 < abs(expression) < 1000:
+        # sin(numpy.pi) is 1e-16, which would be an entry; so a multiple of 15° is taken as exact.
+        steps = round(float(expression) * 12 / math.pi)
+        if math.isclose(float(expression), steps * math.pi / 12, rel_tol=1e-15):
+            return sympy.pi * steps / 12
+    return expression
 
 
 def nonzero_cells(name: str, cells: Mapping[Position, Any]) -> tuple[dict[Position, Any], tuple[Position, ...]]:

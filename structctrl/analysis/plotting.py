@@ -1,0 +1,17 @@
+"""The way from a result's `plot` up to the figures, which load matplotlib."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..graph.csr import Ints
+from ..model.system import Data
+from .structure import Structure
+from .wording import Words
+
+
+def plot(data: Data, structure: Structure, words: Words, new: tuple[Ints, Ints], ax: Any, kind: str) -> Any:
+    from ..report.figures import plot as draw
+    from ..report.scene import Scene
+
+    return draw(Scene(data, structure, words, *new), ax, kind)
