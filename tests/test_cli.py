@@ -1,9 +1,14 @@
 import json
+import os
+import re
+import select
+import signal
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from scipy.io import savemat
 
 from structctrl.cli import main
@@ -49,3 +54,78 @@ def test_the_b767_needs_three_couplings(run, models):
     assert status == 0
     assert "No input reaches x[28], x[43], x[44], x[51], x[52], x[53], x[54]." in out
     assert "3 couplings make the system structurally controllable (proved minimal)" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "matrix", "cost"),
+    [
+        (["--into", "A"], "A", 1),
+        (["--cost", "x[1]'=4", "--cost", "x[1]':x[0]=2.5"], "A", 2.5),
+        (["--allow", "x[1]':u[0]"], "B", 1),
+        (["--actuators", "--shared"], "B", 1),
+        (["--sensors", "--cost", "x[1]=3"], "C", 3),
+    ],
+)
+def test_design_options(run, broken, options, matrix, cost):
+    proposal = json.loads(run("propose", broken, "--json", *options)[1])
+    assert ([coupling["matrix"] for coupling in proposal["couplings"]], proposal["cost"]) == ([matrix], cost)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "words"),
+    [
+        (["check", "--observability", "--modes"], 1, "1 mode is unobservable"),
+        (["check", "--names", "B=None"], 1, "has no inputs"),
+        (["check", "--tol", "1.5"], 1, "ill-posed|depends on no variable"),
+        (["check", "--names", "B=Bf"], 2, 'no variable "Bf"'),
+        (["propose", "--fixed", "x[1]'"], 1, "No proposal is possible.*x\\[1\\]'"),
+        (["propose", "--cost", "x[1]'=free"], 2, "needs a number"),
+        (["propose", "--shared"], 2, "needs --actuators"),
+        (["review", "-o", "report.pdf"], 2, "endings"),
+        (["review", "--param", "k=2"], 2, 'no symbol "k"'),
+        (["review"], 0, "Remedy: 1 coupling"),
+    ],
+)
+def test_statuses_and_messages(run, broken, arguments, status, words):
+    found, out, err = run(arguments[0], broken, *arguments[1:])
+    assert found == status
+    assert re.search(words, out + err)
+
+
+def test_the_mended_model_is_saved_but_never_over_the_original(run, broken, tmp_path):
+    assert run("propose", broken, "--save", tmp_path / "mended.json", "--gain", "3")[0] == 0
+    assert run("check", tmp_path / "mended.json")[0] == 0
+    assert run("propose", broken, "--save", broken)[0] == 2
+    assert run("check", broken)[0] == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX terminal")
+def test_long_work_shows_progress_and_ctrl_c_ends_it_cleanly(tmp_path):
+    os.mkfifo(tmp_path / "never")  # Reading it stands for work that does not end.
+    script = (
+        "import structctrl.cli as cli, sys; sys.argv[1:] = ['review', 'model.mat', '-o', 'report.html'];"
+        "cli.commands.load = lambda *a, **k: open('never').read(); cli.run()"
+    )
+    reader, terminal = os.openpty()
+    environment = {**os.environ, "TERM": "xterm", "PYTHONPATH": str(ROOT)}
+    process = subprocess.Popen(
+        [sys.executable, "-c", script],
+        stderr=terminal,
+        cwd=tmp_path,
+        env=environment,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    shown = b""
+    try:
+        for awaited in (b"Reading the model", b"Interrupted"):
+            while awaited not in shown:
+                assert select.select([reader], [], [], 60)[0], shown
+                shown += os.read(reader, 4096)
+            if awaited != b"Interrupted":
+                process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+    assert b"Traceback" not in shown
+    assert b"\x1b[?25h" in shown  # The cursor is back.
+    assert not (tmp_path / "report.html").exists()

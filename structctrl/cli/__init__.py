@@ -1,43 +1,74 @@
-"""The command line."""
+"""The command line: arguments, output and exit status."""
 
 from __future__ import annotations
 
-import argparse
+import io
 import json
+import os
+import shutil
 import sys
+import textwrap
+import warnings
 from collections.abc import Sequence
 
-from ..analysis.propose import propose_couplings
-from ..analysis.verdict import check_controllability
 from ..errors import InfeasibleError, ModelError
-from ..importers.files import load
-from .demo import demo_plant
+from ..report.progress import Progress
+from . import commands
+from .arguments import parser
+
+INTERRUPTED = 130
+_COMMANDS = {"demo": commands.demo, "check": commands.check, "propose": commands.propose, "review": commands.review}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="structctrl")
-    commands = parser.add_subparsers(dest="command", required=True)
-    for name in ("demo", "check", "propose"):
-        command = commands.add_parser(name)
-        command.add_argument("--json", action="store_true")
-        if name != "demo":
-            command.add_argument("file")
-    args = parser.parse_args(argv)
+    """Run one command and return its exit status."""
+    args = parser().parse_args(argv)
     try:
-        system = demo_plant() if args.command == "demo" else load(args.file)
-        verdict = check_controllability(system)
-        proposal = None if args.command == "check" else propose_couplings(system)
-    except (ModelError, InfeasibleError) as error:
-        print(f"structctrl: {error}", file=sys.stderr)
-        return 2 if isinstance(error, ModelError) else 1
-    if args.json:
-        print(json.dumps((verdict if proposal is None else proposal).to_dict(), indent=2))
-    else:
-        print(verdict, *([] if proposal is None else [proposal]), sep="\n\n")
-        if args.command == "demo" and proposal is not None:
-            print("", check_controllability(proposal.apply()), sep="\n")
-    return int(proposal is None and not verdict)
+        with Progress() as progress, warnings.catch_warnings(record=True) as caught:
+            answer = _COMMANDS[args.command](args, progress)
+            output = json.dumps(answer.data(), indent=2) if args.json else _wrapped(answer.text())
+    except ModelError as error:
+        return _fail(str(error), 2)
+    except InfeasibleError as error:
+        if args.json:
+            print(json.dumps({"error": str(error), "stuck": error.stuck}, indent=2))
+        return _fail(str(error), 1)
+    except TimeoutError as error:
+        return _fail(str(error), 3)
+    except MemoryError:
+        return _fail("The model does not fit in memory: store its matrices as sparse.", 2)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", INTERRUPTED)
+    print(output, flush=True)
+    for warning in caught:
+        print(f"structctrl: {warning.message}", file=sys.stderr)
+    return answer.status
 
 
 def run() -> None:
-    sys.exit(main())
+    """The entry point of the `structctrl` program."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = main()
+    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        os._exit(141)
+    if status == INTERRUPTED:
+        os._exit(status)  # An orderly exit would wait for the solver's thread.
+    sys.exit(status)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"structctrl: {message}", file=sys.stderr, flush=True)
+    return status
+
+
+def _wrapped(text: str) -> str:
+    """Break long lines between words on a terminal, and leave them whole for other programs."""
+    if not sys.stdout.isatty():
+        return text
+    width = min(shutil.get_terminal_size().columns, 120)
+    return "\n".join(
+        textwrap.fill(line, width, subsequent_indent=" " * (len(line) - len(line.lstrip()) + 2), break_on_hyphens=False)
+        for line in text.split("\n")
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..importers.origin import with_origin
 from ..model.system import DescriptorSystem
 
 
@@ -18,6 +19,7 @@ def demo_plant() -> DescriptorSystem:
     A[4, 3], A[4, 4] = -4.0, -0.1  # The shaft has a return spring and friction.
     B, C = np.eye(5)[:, :1], np.eye(5)[1:4]
     outputs = ["gauge1", "gauge2", "encoder"]
-    return DescriptorSystem(
+    plant = DescriptorSystem(
         K, A, B, C, states=states, inputs=["pump"], outputs=outputs, fixed=["angle'"], name="Blending station"
     )
+    return with_origin(plant, "the built-in demo")
