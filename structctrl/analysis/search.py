@@ -42,6 +42,8 @@ class Search:
             exact = self._repair(NO_INTS, NO_INTS, NO_INTS)
             if exact and structure.regular and not structure.deficit and structure.drifting.all():
                 self._bound = self._cost  # The DMI core has solved the whole problem.
+        if not self._done and not structure.regular:  # One coupling may mend both the pencil and the rank.
+            self._repair(NO_INTS, NO_INTS, structure.matching.free_rows)
         if not self._done:
             self._branch_and_cut(self.deadline.share(0.95))
         if self.best is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from ..graph.csr import Bools, Graph, Ints, mask
 from ..graph.matching import Matching, maximum_matching
 from ..graph.search import alternating_reach, largest_ahead
 from ..model.system import Data
+
+_KNOWN: WeakKeyDictionary[Data, Structure] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +28,11 @@ class Structure:
 
     @classmethod
     def of(cls, data: Data) -> Structure:
-        n = data.states.size
-        return cls(data.K.graph, data.A.graph.union(data.B.graph.widened(n + data.inputs.size, shift=n)))
+        """One structure for each system, so that a proposal reuses the matchings of the verdict."""
+        if data not in _KNOWN:
+            n = data.states.size
+            _KNOWN[data] = cls(data.K.graph, data.A.graph.union(data.B.graph.widened(n + data.inputs.size, shift=n)))
+        return _KNOWN[data]
 
     @property
     def n(self) -> int:

@@ -1,0 +1,32 @@
+"""Measure structctrl and its peers in one run, and print the tables of docs/performance.md.
+
+python tests/benchmarks/run.py [section ...]
+"""
+
+import argparse
+import os
+import platform
+from importlib.metadata import version
+
+import peers
+import scale
+import tasks
+
+SECTIONS = {
+    function.__name__: function
+    for function in (
+        *(peers.verdicts, peers.decomposition, scale.million, scale.startup),
+        *(tasks.core, tasks.proposals, tasks.importers, tasks.review),
+    )
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
+    chosen = parser.parse_args().sections or list(SECTIONS)
+    if set(chosen) - set(SECTIONS):
+        parser.error(f"choose from {', '.join(SECTIONS)}")
+    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "numba", "sympy"))
+    print(f"{platform.machine()}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}")
+    for name in chosen:
+        SECTIONS[name]()

@@ -1,0 +1,65 @@
+"""The compiled kernels against the plain ones, and sizes at which only they are practical."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import oracles
+import pytest
+from benchmarks.patterns import PATTERNS, chain, ladder, pattern, renumbered
+from conftest import ROOT
+from scipy import sparse
+
+import structctrl as sc
+from structctrl.graph import kernel
+
+
+def answers(seed):
+    rng = np.random.default_rng(seed)
+    n = rng.integers(5, 40)
+    K, A, B = oracles.random_system(rng, n, ["nonsingular", "diagonal"][seed % 2], m=1)
+    system, G = sc.DescriptorSystem(K, A | np.diag(~K.any(axis=1)), B), rng.random((n, n + seed % 3)) < 1.5 / n
+    proposal = sc.propose_couplings(system, cost=dict(enumerate(rng.uniform(1, 3, n))))
+    results = [sc.check_controllability(system), sc.propose_couplings(system), proposal, sc.weak_points(proposal.apply())]
+    results += [sc.dmi.decompose(G), sc.dmi.augment(G), sc.dmi.augment(G[1:], cost=rng.uniform(1, 3, G[1:].shape))]
+    return [result.to_dict() for result in results]
+
+
+def test_compiled_and_plain_kernels_give_the_same_answers(monkeypatch):
+    monkeypatch.setattr(kernel, "COMPILE_FROM", np.inf)
+    plain = [answers(seed) for seed in range(40)]
+    monkeypatch.setattr(kernel, "COMPILE_FROM", 0)
+    before = kernel._compiled.cache_info()
+    assert [answers(seed) for seed in range(40)] == plain
+    assert kernel._compiled.cache_info() != before
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+def test_large_patterns_get_a_verified_answer(name):
+    G = pattern(name, 30_000)
+    assert sc.dmi.verify(G, sc.dmi.augment(G))
+
+
+def test_deep_graphs_need_no_recursion():
+    assert len(sc.dmi.decompose(renumbered(chain(50_000), np.random.default_rng(0))).blocks) == 50_000
+    assert sc.dmi.decompose(ladder(50_000)).rank == 49_999
+    line = sc.DescriptorSystem(None, sparse.eye_array(50_000, k=-1), np.eye(50_000, 1))
+    assert len(sc.weak_points(line).couplings) == 50_000
+
+
+def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
+    # A file in the place of each cache folder stops even root from writing there.
+    shutil.copytree(ROOT / "structctrl", tmp_path / "structctrl", ignore=shutil.ignore_patterns("__pycache__"))
+    for blocked in (tmp_path / "structctrl" / "graph" / "__pycache__", tmp_path / "home"):
+        blocked.touch()
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("NUMBA")}
+    environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
+    script = (
+        "import sys, scipy.sparse as s, structctrl as sc;"
+        "print(sc.dmi.decompose(s.eye_array(30000)).rank, 'numba' in sys.modules, sc.__file__)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+    assert done.stdout.startswith(f"30000 True {tmp_path.resolve()}")
+    assert not list(tmp_path.rglob("*.nbi"))
