@@ -22,7 +22,12 @@ def answers(seed):
     K, A, B = oracles.random_system(rng, n, ["nonsingular", "diagonal"][seed % 2], m=1)
     system, G = sc.DescriptorSystem(K, A | np.diag(~K.any(axis=1)), B), rng.random((n, n + seed % 3)) < 1.5 / n
     proposal = sc.propose_couplings(system, cost=dict(enumerate(rng.uniform(1, 3, n))))
-    results = [sc.check_controllability(system), sc.propose_couplings(system), proposal, sc.weak_points(proposal.apply())]
+    results = [
+        sc.check_controllability(system),
+        sc.propose_couplings(system),
+        proposal,
+        sc.weak_points(proposal.apply()),
+    ]
     results += [sc.dmi.decompose(G), sc.dmi.augment(G), sc.dmi.augment(G[1:], cost=rng.uniform(1, 3, G[1:].shape))]
     return [result.to_dict() for result in results]
 
@@ -60,6 +65,8 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
         "import sys, scipy.sparse as s, structctrl as sc;"
         "print(sc.dmi.decompose(s.eye_array(30000)).rank, 'numba' in sys.modules, sc.__file__)"
     )
-    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
+    )
     assert done.stdout.startswith(f"30000 True {tmp_path.resolve()}")
     assert not list(tmp_path.rglob("*.nbi"))

@@ -10,6 +10,8 @@ import numpy as np
 import numpy.typing as npt
 from scipy import sparse
 
+from .kernel import kernel
+
 Ints = npt.NDArray[np.signedinteger[Any]]
 Bools = npt.NDArray[np.bool_]
 Floats = npt.NDArray[np.float64]
@@ -38,8 +40,7 @@ class Graph:
     @classmethod
     def grouping(cls, group: Ints, ngroups: int) -> Graph:
         """Return the graph whose row g lists the positions that hold g; negative ones are left out."""
-        members = np.flatnonzero(group >= 0)
-        return cls.from_edges(group[members], members, (ngroups, len(group)))
+        return cls(*_counting_sort(np.asarray(group, np.int32), int(ngroups)), len(group))
 
     @property
     def nrows(self) -> int:
@@ -125,6 +126,20 @@ class Graph:
     @cached_property
     def _codes(self) -> Ints:
         return self.edge_rows.astype(np.int64) * self.ncols + self.indices
+
+
+@kernel
+def _counting_sort(group: Ints, ngroups: int) -> tuple[Ints, Ints]:
+    starts = np.zeros(ngroups + 2, np.int32)
+    for g in group:
+        starts[g + 2] += g >= 0
+    starts = np.cumsum(starts).astype(np.int32)
+    members = np.empty(starts[-1], np.int32)
+    for position in range(len(group)):
+        if group[position] >= 0:
+            members[starts[group[position] + 1]] = position
+            starts[group[position] + 1] += 1
+    return starts[:-1], members
 
 
 def offsets(counts: npt.NDArray[Any]) -> Ints:

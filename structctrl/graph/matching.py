@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 
 from .csr import Graph, Ints
 from .kernel import kernel, step
@@ -64,10 +65,11 @@ def maximum_matching(graph: Graph, start: Ints | None = None) -> Matching:
 def _first_fit(indptr: Ints, indices: Ints, hint: Ints, column: Ints, row: Ints, give_up: bool) -> bool:
     """Take the hints, then each row's first free column. True if that matched every row with an edge."""
     for r in range(len(column)):
+        c, found = hint[r], False
         for p in range(indptr[r], indptr[r + 1]):
-            if indices[p] == hint[r] and row[hint[r]] < 0:
-                column[r] = hint[r]
-                row[hint[r]] = r
+            found |= indices[np.uint32(p)] == c
+        if found and row[c] < 0:
+            column[r], row[c] = c, r
     complete = True
     for r in range(len(column)):
         p = indptr[r]
@@ -86,53 +88,56 @@ def _first_fit(indptr: Ints, indices: Ints, hint: Ints, column: Ints, row: Ints,
 def _greedy(graph: Graph, back: Graph) -> Matching:
     shift = np.int32(graph.nrows)
     indptr = np.concatenate([graph.indptr[:-1], back.indptr + graph.indptr[-1]])
-    mate = _lowest_degree_first(indptr, np.concatenate([graph.indices + shift, back.indices]))
+    mate = _lowest_degree_first(indptr, np.concatenate([graph.indices + shift, back.indices]).view(np.uint32))
     return Matching(np.maximum(mate[:shift] - shift, -1), mate[shift:])
 
 
 @kernel
-def _lowest_degree_first(indptr: Ints, indices: Ints) -> Ints:
+def _lowest_degree_first(indptr: Ints, indices: npt.NDArray[np.uint32]) -> Ints:
     """Karp and Sipser's rule (match a vertex of degree 1 first), carried on to degrees 2 and 3.
 
-    The latest vertex to lose a neighbour goes first, so the matching grows as a front and leaves
+    Above degree 1, the latest to lose a neighbour goes first, so the matching grows as a front and leaves
     few holes behind it.
     """
     n = len(indptr) - 1
     degree = indptr[1:] - indptr[:-1]  # Unmatched neighbours; at most 0 once matched.
     mate = np.full(n, -1, np.int32)
-    stacks = np.empty((4, n), np.int32)
-    height = np.zeros(4, np.int32)
+    # Degree 1 waits in a queue, whose loads can overlap, and 2 and 3 on stacks. To avoid branches,
+    # all are written at every step and grow only where the vertex belongs there.
+    ones, twos, threes = np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint32)
+    head, tail, ntwos, nthrees, cursor = 0, 0, 0, 0, 0
     for v in range(n):
-        if 0 < degree[v] < 3:
-            stacks[degree[v], height[degree[v]]] = v
-            height[degree[v]] += 1
-    cursor = 0
+        ones[tail] = twos[ntwos] = v
+        tail += int(degree[v] == 1)
+        ntwos += int(degree[v] == 2)
     while cursor < n:
-        level = 1
-        while level < 4 and height[level] == 0:
-            level += 1
-        if level < 4:
-            height[level] -= 1
-            v = stacks[level, height[level]]
+        if head < tail:
+            v, head = ones[head], head + 1
+        elif ntwos:
+            v, ntwos = twos[ntwos - 1], ntwos - 1
+        elif nthrees:
+            v, nthrees = threes[nthrees - 1], nthrees - 1
         else:
-            v = cursor
-            cursor += 1
+            v, cursor = cursor, cursor + 1
         if degree[v] <= 0:
             continue
-        best, lowest = -1, n + 1
+        best, lowest = v, n + 1
         for p in range(indptr[v], indptr[v + 1]):
-            if 0 < degree[indices[p]] < lowest:
-                best, lowest = indices[p], degree[indices[p]]
+            w = indices[np.uint32(p)]  # An unsigned index spares numba its test for negative ones.
+            rank = degree[w] if degree[w] > 0 else n + 1
+            best, lowest = w if rank < lowest else best, min(rank, lowest)
         mate[v], mate[best] = best, v
+        ends = 1 if degree[v] == 1 else 2
         degree[v] = degree[best] = 0
-        for end in (np.int32(v), np.int32(best)):
+        for k in range(ends):
+            end = v if k else best
             for p in range(indptr[end], indptr[end + 1]):
-                w = indices[p]
+                w = indices[np.uint32(p)]
                 left = degree[w] - 1
-                degree[w] = left
-                if 0 < left < 4:
-                    stacks[left, height[left]] = w
-                    height[left] += 1
+                degree[w], ones[tail], twos[ntwos], threes[nthrees] = left, w, w, w
+                tail += int(left == 1)
+                ntwos += int(left == 2)
+                nthrees += int(left == 3)
     return mate
 
 

@@ -34,11 +34,9 @@ def _reach(indptr: Ints, indices: Ints, row: Ints, starts: Ints) -> Bools:
         r = queue[head]
         head += 1
         for p in range(indptr[r], indptr[r + 1]):
-            mate = row[indices[p]]
-            if not seen[mate]:
-                seen[mate] = True
-                queue[tail] = mate
-                tail += 1
+            mate = queue[tail] = row[indices[p]]  # Written at every step, which is cheaper than a branch.
+            tail += int(not seen[mate])
+            seen[mate] = True
     return seen[:-1]
 
 
@@ -77,9 +75,11 @@ def _tarjan(indptr: Ints, heads: Ints, skip: Bools) -> tuple[Ints, int]:
                 waiting += 1
             v, p = frames[depth, 0], frames[depth, 1]
             lowest, end = low[v], indptr[v + 1]
-            while p < end and low[heads[p]] != 0:
-                lowest = min(lowest, low[heads[p]])
-                p += 1
+            while p < end:
+                reach = low[heads[np.uint32(p)]]
+                if reach == 0:
+                    break
+                lowest, p = min(lowest, reach), p + 1
             low[v] = lowest
             if p < end:
                 frames[depth, 1], entering = p, heads[p]

@@ -11,7 +11,6 @@ from patterns import PATTERNS, pattern
 
 import structctrl as sc
 
-
 PATIENCE = 20  # Seconds. A peer that is stopped then counts as taking just that long.
 
 
@@ -78,7 +77,9 @@ def verdicts():
         return len(A) - np.linalg.matrix_rank(control.ctrb(np.linalg.solve(K, A), np.linalg.solve(K, B)))
 
     def staircase(K, A, B, C):
-        result = ctrlsys.tg01hd("F", "N", "N", *B.shape, len(C), *(np.array(matrix, order="F") for matrix in (A, K, B, C)), 0.0)
+        result = ctrlsys.tg01hd(
+            "F", "N", "N", *B.shape, len(C), *(np.array(matrix, order="F") for matrix in (A, K, B, C)), 0.0
+        )
         return len(A) - result[6]
 
     def judged(method, truth, *arguments):
@@ -95,9 +96,15 @@ def verdicts():
             truth = facts.get("uncontrollable_modes_with_stored_values")
             if truth is not None:
                 system = sc.load(folder / name)
-                K, A, B = (matrix.toarray() if hasattr(matrix, "toarray") else matrix for matrix in (system.K, system.A, system.B))
+                K, A, B = (
+                    matrix.toarray() if hasattr(matrix, "toarray") else matrix
+                    for matrix in (system.K, system.A, system.B)
+                )
                 peers = [judged(method, truth, K, A, B, np.zeros((1, len(A)))) for method in (kalman, staircase)]
-                mine = [judged(lambda s, ask=ask: ask(s).uncontrollable_modes, truth, system) for ask in (sc.check_controllability, sc.check_values)]
+                mine = [
+                    judged(lambda s, ask=ask: ask(s).uncontrollable_modes, truth, system)
+                    for ask in (sc.check_controllability, sc.check_values)
+                ]
                 yield name, len(A), truth, *peers, *mine
 
     header = ["model", "n", "lost modes", "`rank(ctrb)`", "TG01HD", "`check_controllability`", "`check_values`"]

@@ -39,7 +39,11 @@ def million():
                 done = subprocess.run([sys.executable, __file__, name, algebraic], stdout=subprocess.PIPE, check=True)
                 yield name, "a third algebraic" if algebraic else "I", *json.loads(done.stdout)
 
-    table("Build, check and propose at 1,000,000 states", ["pattern", "K", "s", "peak GB", "floor passes", "growth from 100,000"], rows())
+    table(
+        "Build, check and propose at 1,000,000 states",
+        ["pattern", "K", "s", "peak GB", "floor passes", "growth from 100,000"],
+        rows(),
+    )
 
 
 def startup():
@@ -51,9 +55,21 @@ def startup():
         path = Path(folder, "small.mat")
         savemat(path, {"A": A, "B": B})
         commands = (["-m", "structctrl", "check", path], ["-c", "import scipy.io, scipy.sparse.csgraph"])
-        runs = [[timed(lambda c=c: subprocess.run([sys.executable, *c], capture_output=True, check=True))[0] for c in commands] for _ in range(9)]
+        runs = [
+            [
+                timed(lambda c=c: subprocess.run([sys.executable, *c], capture_output=True, check=True))[0]
+                for c in commands
+            ]
+            for _ in range(9)
+        ]
     ours, bare = np.min(runs, axis=0)
-    rows = [("Build and check 10 states", f"{1000 * small:.2f} ms"), ("`structctrl check` on a small .mat file", f"{ours / bare:.2f} × the import of scipy.io and scipy.sparse.csgraph")]
+    rows = [
+        ("Build and check 10 states", f"{1000 * small:.2f} ms"),
+        (
+            "`structctrl check` on a small .mat file",
+            f"{ours / bare:.2f} × the import of scipy.io and scipy.sparse.csgraph",
+        ),
+    ]
     table("Small models", ["task", "time"], rows)
 
 

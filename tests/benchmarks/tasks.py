@@ -1,6 +1,7 @@
 """The time of single tasks: the DMI core, priced proposals, importers and the review."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,12 +24,16 @@ def _row(task, function, describe=_outcome, repeats=2):
 def core():
     rng = np.random.default_rng(0)
 
+    def verified(G, answer):
+        assert sc.dmi.verify(G, answer)
+        return f"{answer.cost:,} edges, verified"
+
     def rows():
         for ncols in (100_000, 120_000):
             for per_row in (2, 3):
                 G = random_rows(100_000, per_row, rng, ncols)
-                verified = lambda answer, G=G: f"{answer.cost:,} edges, {'verified' if sc.dmi.verify(G, answer) else 'WRONG'}"  # noqa: E731
-                yield _row(f"100,000×{ncols:,}, {per_row} entries a row", lambda G=G: sc.dmi.augment(G), verified)
+                task = f"100,000×{ncols:,}, {per_row} entries a row"
+                yield _row(task, partial(sc.dmi.augment, G), partial(verified, G))
         for shape in ((200, 220), (100, 100)):
             G, cost = random_rows(shape[0], 1, rng, shape[1]), rng.uniform(1, 10, shape)
             yield _row("{}×{}, dense costs".format(*shape), lambda G=G, cost=cost: sc.dmi.augment(G, cost=cost))
@@ -74,12 +79,22 @@ def importers():
             sides = [u, *x, 0]
             equations = [x[i].diff(t) - k[i] * (sides[i] - 2 * x[i] + sides[i + 2]) + sympy.sin(x[i]) for i in range(n)]
             clear_cache()
-            yield _row(f"`from_sympy`, {n:,} nonlinear equations", lambda e=equations, x=x, u=u: sc.check_controllability(sc.from_sympy(e, x, [u])), verdict, 1)
+            yield _row(
+                f"`from_sympy`, {n:,} nonlinear equations",
+                lambda e=equations, x=x, u=u: sc.check_controllability(sc.from_sympy(e, x, [u])),
+                verdict,
+                1,
+            )
         seconds, method = timed(lambda: n_link_pendulum_on_cart(6))
         yield "sympy deriving the 6-link pendulum", seconds, ""
         for where, point in (("upright", dict.fromkeys(method.q, 0)), ("at a generic point", None)):
             clear_cache()
-            yield _row(f"`from_mechanics`, 6 links, {where}", lambda p=point: sc.check_controllability(sc.from_mechanics(method, op_point=p)), verdict, 1)
+            yield _row(
+                f"`from_mechanics`, 6 links, {where}",
+                lambda p=point: sc.check_controllability(sc.from_mechanics(method, op_point=p)),
+                verdict,
+                1,
+            )
 
     table("Import and check", ["task", "s", "result"], rows())
 
@@ -97,9 +112,18 @@ def review():
         lost = "{0[uncontrollable_modes]} lost modes".format
         if folder:
             yield _row("Review of bips98_606 as HTML", write, lambda size: f"{size / 1e6:.2f} MB")
-            yield _row("`check_values` on MNA_1, with its margin", lambda: sc.check_values(sc.load(folder / "slicot_mna_1")).to_dict(), lost)
+            yield _row(
+                "`check_values` on MNA_1, with its margin",
+                lambda: sc.check_values(sc.load(folder / "slicot_mna_1")).to_dict(),
+                lost,
+            )
         rng = np.random.default_rng(0)
         dense = sc.DescriptorSystem(None, rng.normal(size=(1250, 1250)), rng.normal(size=1250))
-        yield _row("`check_values` on a dense model of 1,250 states, with its margin", lambda: sc.check_values(dense).to_dict(), lost, 1)
+        yield _row(
+            "`check_values` on a dense model of 1,250 states, with its margin",
+            lambda: sc.check_values(dense).to_dict(),
+            lost,
+            1,
+        )
 
     table("Values and the review", ["task", "s", "result"], rows())
