@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import heapq
+import os
 import re
 from collections.abc import Iterable, Sequence
 
@@ -31,5 +33,7 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     choices = list(known)
     if not choices:
         return "There are none to choose from."
-    nearest = difflib.get_close_matches(str(word), choices, n=1, cutoff=0.3)
+    # Comparing in full is slow, so a long list is first cut to those that start most alike.
+    likely = heapq.nlargest(5000, choices, key=lambda choice: len(os.path.commonprefix([choice, str(word)])))
+    nearest = difflib.get_close_matches(str(word), likely, n=1, cutoff=0.3)
     return f'Did you mean "{printable(nearest[0])}"?' if nearest else f"Choose from {listing(choices)}."

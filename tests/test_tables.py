@@ -81,6 +81,11 @@ def test_labels_are_matched_by_name_in_every_table(load):
     assert (system.equation_labels, system.output_labels) == (("e1", "e2"), ("y",))
 
 
+def test_the_feedthrough_is_matched_by_name_too(load):
+    system = load({"A": ",p\np,1", "B": ",F,G\np,1,2", "C": ",p\ny,1", "D": ",G,F\ny,3,4"})
+    assert system.to_control().D.tolist() == [[4, 3]]
+
+
 def test_marks_and_expressions(load):
     assert load({"A": "x,\n*,X", "B": "x\n0"}).A.tolist() == [[True, False], [True, True]]
     k, c = sympy.symbols("k c")

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from .._program import tidy
 from .._result import Result
 from .._text import printable
 from ..errors import ModelError
-from ..graph.csr import mask
+from ..graph.csr import NO_INTS, Ints, mask
 from ..model.system import Data, DescriptorSystem
 from . import advice
 from .alternatives import Alternatives
@@ -66,7 +65,8 @@ class Certificate(Result):
     """A proof that fewer than `value` couplings cannot do.
 
     The `crowded` rows need one coupling for each row that they have more than neighbours in [A | B].
-    Each of the `groups` needs one, since no input reaches it otherwise. No row stands twice.
+    Each of the `groups` needs one, since no input reaches it otherwise; where the proof needs
+    it, a group leaves out its fixed rows. No row stands twice.
     For sensors, read variables for rows.
 
     Examples
@@ -150,26 +150,25 @@ class Proposal(Result):
     def certificate(self) -> Certificate | None:
         """A proof by counting that no fewer will do. None with costs, or where only a search proves it."""
         problem = self._problem
-        structure, shared = problem.structure, problem.goal == "shared"
-        if not (problem.rules.unit or shared or not self.cost):
+        if self.cost and problem.goal != "shared" and not problem.rules.unit:
             return None
-        needs = Needs(Structure.of(self._before))
-        if shared and (structure.deficit or not self.cost):
-            crowded, groups = np.flatnonzero(needs.structure.crowded), []
-        elif shared:
-            crowded, groups = (
-                np.empty(0, int),
-                [np.flatnonzero(needs.catchments(mask(np.array([0]), len(needs.targets))))],
-            )
-        elif not structure.regular:
-            crowded, groups = np.flatnonzero(structure.crowded), []
-        else:
-            crowded, table = count_bound(needs, problem.rules.cheapest < np.inf)
-            groups = [table.indices[a:b] for a, b in pairwise(table.indptr)]
-        value = len(crowded) - len(needs.structure.plant.neighbours(crowded)) + len(groups)
-        if value != self.cost:
-            return None
-        return Certificate(tuple(crowded.tolist()), tuple(sorted(tuple(g.tolist()) for g in groups)), value)
+        structure = Structure.of(self._before)
+        for crowded, groups in self._counting_arguments(structure):
+            value = len(crowded) - len(structure.plant.neighbours(crowded)) + len(groups)
+            if value == self.cost:
+                return Certificate(tuple(crowded.tolist()), tuple(sorted(tuple(g.tolist()) for g in groups)), value)
+        return None
+
+    def _counting_arguments(self, structure: Structure) -> Iterator[tuple[Ints, list[Ints]]]:
+        """Crowded rows and groups that bound the count; those that hold whatever is fixed come first."""
+        needs = Needs(structure)
+        if self._problem.goal == "shared" or not structure.regular:
+            yield np.flatnonzero(structure.crowded), []
+        if self._problem.goal == "shared":
+            yield NO_INTS, [np.flatnonzero(needs.catchments(np.arange(len(needs.targets)) == 0))]
+        elif structure.regular:
+            yield count_bound(needs, np.ones(structure.n, bool))
+            yield count_bound(needs, self._problem.rules.cheapest < np.inf)
 
     @property
     def notes(self) -> tuple[str, ...]:

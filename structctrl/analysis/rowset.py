@@ -118,7 +118,7 @@ def _through_the_core(structure: Structure, inside: Bools, preferred: Ints) -> I
     return rows[open_blocks(partition(graph, Matching.from_columns(parts.matching.column[rows], graph.ncols)))[0]]
 
 
-def count_bound(needs: Needs, open_rows: Bools) -> tuple[Ints, Graph]:
+def count_bound(needs: Needs, open_rows: Bools) -> tuple[Ints, list[Ints]]:
     """Return crowded rows and disjoint groups that prove a least number of couplings.
 
     The bound is tight where no catchments overlap.
@@ -129,7 +129,7 @@ def count_bound(needs: Needs, open_rows: Bools) -> tuple[Ints, Graph]:
     matching = maximum_matching(graph, structure.matching.column)
     crowded = alternating_reach(graph, matching, matching.free_rows)
     groups = Graph.grouping(np.where(mask(group[crowded], ngroups + 1)[group], -1, group), ngroups)
-    return np.flatnonzero(crowded), groups.take(np.flatnonzero(groups.degrees))
+    return np.flatnonzero(crowded), [groups.row(k) for k in np.flatnonzero(groups.degrees).tolist()]
 
 
 def disjoint_catchments(needs: Needs) -> Ints:

@@ -51,38 +51,43 @@ def maximum_matching(graph: Graph, start: Ints | None = None) -> Matching:
     """
     column = np.full(graph.nrows, -1, np.int32)
     row = np.full(graph.ncols, -1, np.int32)
-    hint = np.arange(graph.nrows, dtype=np.int32) if start is None else np.asarray(start, np.int32)
-    if _first_fit(graph.indptr, graph.indices, hint, column, row, start is None):
-        return Matching(column, row)
-    back = graph.transposed
-    if start is None:
-        column, row = _greedy(graph, back)
-    _push_relabel(graph.indptr, graph.indices, back.indptr, back.indices, column, row)
+    if start is not None:
+        _take_hints(graph.indptr, graph.indices, np.asarray(start, np.int32), column, row)
+    # Where the rows come in a good order, first fit leaves next to nothing; elsewhere it soon gives up.
+    patience = graph.nrows // 1000 if start is None else graph.nrows
+    misses = _first_fit(graph.indptr, graph.indices, column, row, patience)
+    if misses:
+        back = graph.transposed
+        if misses > patience:
+            column, row = _greedy(graph, back)
+        _push_relabel(graph.indptr, graph.indices, back.indptr, back.indices, column, row)
     return Matching(column, row)
 
 
 @kernel
-def _first_fit(indptr: Ints, indices: Ints, hint: Ints, column: Ints, row: Ints, give_up: bool) -> bool:
-    """Take the hints, then each row's first free column. True if that matched every row with an edge."""
+def _take_hints(indptr: Ints, indices: Ints, hint: Ints, column: Ints, row: Ints) -> None:
     for r in range(len(column)):
         c, found = hint[r], False
         for p in range(indptr[r], indptr[r + 1]):
             found |= indices[np.uint32(p)] == c
         if found and row[c] < 0:
             column[r], row[c] = c, r
-    complete = True
+
+
+@kernel
+def _first_fit(indptr: Ints, indices: Ints, column: Ints, row: Ints, patience: int) -> int:
+    """Give each row its first free column, which finds a full diagonal. Count the rows with edges that get none."""
+    misses = 0
     for r in range(len(column)):
         p = indptr[r]
         while column[r] < 0 and p < indptr[r + 1]:
             if row[indices[p]] < 0:
-                column[r] = indices[p]
-                row[indices[p]] = r
+                column[r], row[indices[p]] = indices[p], r
             p += 1
-        if column[r] < 0 and p > indptr[r]:
-            complete = False
-            if give_up:
-                break
-    return complete
+        misses += int(column[r] < 0 and p > indptr[r])
+        if misses > patience:
+            break
+    return misses
 
 
 def _greedy(graph: Graph, back: Graph) -> Matching:

@@ -11,7 +11,7 @@ from ..errors import ModelError
 
 TABLE_ENDINGS = ("csv", "tsv", "txt")
 
-# A.mtx, baseA.mtx, base_a.csv and base.A; a small letter needs a separator before it.
+# A.mtx, baseA.mtx, base_a.csv and base.A; a small letter needs a separator before it and an ending.
 _MEMBER = re.compile(
     r"(?P<base>.*?)(?P<role>[ABCDEKM]|(?<![^\W_])[abcdekm])(?:\.(?P<ending>(?i:mtx|csv|tsv|txt)))?(?i:\.gz)?"
 )
@@ -33,7 +33,7 @@ def sets_in(folder: Path) -> list[FileSet]:
     paths = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
     for path in paths:
         match = _MEMBER.fullmatch(path.name)
-        if match and (match["ending"] or match["base"].endswith(".")):
+        if match and (match["ending"] or (match["base"].endswith(".") and match["role"].isupper())):
             files = groups.setdefault((match["base"], ending(path) in TABLE_ENDINGS), {})
             role = match["role"].upper()
             files[role if role not in files else f"{path.name}.{role}"] = path

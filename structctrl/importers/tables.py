@@ -32,7 +32,8 @@ def read_tables(
     variables.choose()
     by_role = {role: sheets[name] for role, name in variables.taken.items()}
     reading = _best_reading(by_role)
-    variables.contents = {variables.taken[role]: matrix for role, matrix in reading.matrices.items()}
+    matrices = {variables.taken[role]: matrix for role, matrix in reading.matrices.items()}
+    variables.contents = dict.fromkeys(sheets, "table") | matrices
     variables.notes += [*notes, *reading.notes]
     return variables.build(source, **reading.labels, **options)
 
@@ -56,8 +57,11 @@ class _Reading:
         self.labels = {"states": states, "equations": equations}
         self._add(anchor, first, (n, n), None, None)
         for role, sheet in list(sheets.items())[1:]:
-            rows, columns = None if role in "CD" else equations or states, None if role in "BD" else states
-            shape = None if role in "CD" else n, None if role in "BD" else n
+            rows: Any = None if role == "C" else equations or states
+            columns, shape = None if role == "B" else states, (None if role == "C" else n, None if role == "B" else n)
+            if role == "D":
+                rows, columns = self.labels["outputs"], self.labels["inputs"]
+                shape = self.matrices["C"].shape[0], self.matrices["B"].shape[1]
             self._read_other(role, sheet, shape, rows, columns)
         self._align(explicit=not self.second_order and "K" not in sheets)
         return self
@@ -80,7 +84,7 @@ class _Reading:
             for mine, theirs in ((layout.row_labels, rows), (layout.header, columns))
         )
         self._add(role, layout, (shape[0] or len(layout.lines), layout.width), *order)
-        self.confirmed |= bool(rows and layout.row_labels and layout.header) and len(rows) > 1
+        self.confirmed |= bool(rows and layout.row_labels and layout.header) and (len(rows) > 1 or not layout.corner)
         found = {
             "B": {"inputs": layout.header, "equations": layout.row_labels},
             "C": {"outputs": layout.row_labels, "states": layout.header},
