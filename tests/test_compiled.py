@@ -11,6 +11,7 @@ import pytest
 from benchmarks.patterns import PATTERNS, chain, ladder, pattern, renumbered
 from conftest import ROOT
 from scipy import sparse
+from test_restrictions import overlapping
 
 import structctrl as sc
 from structctrl.graph import kernel
@@ -29,6 +30,7 @@ def answers(seed):
         sc.weak_points(proposal.apply()),
     ]
     results += [sc.dmi.decompose(G), sc.dmi.augment(G), sc.dmi.augment(G[1:], cost=rng.uniform(1, 3, G[1:].shape))]
+    results += [sc.propose_couplings(sc.DescriptorSystem(*overlapping(rng, n)))]
     return [result.to_dict() for result in results]
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..graph.csr import Bools, Graph, Ints, mask
-from ..graph.search import largest_ahead, largest_behind
+from ..graph.search import disjoint_closures, largest_ahead, largest_behind
 from .structure import Structure
 
 
@@ -39,6 +39,11 @@ class Needs:
         last = len(self.targets) - 1
         lowest = last - self._on_rows(self._downstream(last - np.arange(last + 1)))
         return np.asarray((self.owner >= 0) & (lowest != self.owner))
+
+    @cached_property
+    def disjoint(self) -> Ints:
+        """Like `owner`, for a greedy choice of whole catchments that do not overlap."""
+        return self._on_rows(disjoint_closures(self.order, self.targets))
 
     @cached_property
     def order(self) -> Graph:

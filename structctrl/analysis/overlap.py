@@ -16,7 +16,7 @@ from ..graph.csr import Bools, Floats, Graph, Ints, mask
 from ..graph.matching import maximum_matching
 from ..graph.search import alternating_reach, clusters
 from .needs import Needs
-from .rowset import RowSet, choose_rows, disjoint_catchments, extended, is_definition, rowset_of
+from .rowset import RowSet, choose_rows, extended, is_definition, rowset_of
 
 _BATCH_ROWS = 1000  # Small pieces share one program, since each call of the solver has a fixed cost.
 
@@ -24,7 +24,7 @@ _BATCH_ROWS = 1000  # Small pieces share one program, since each call of the sol
 def cover_overlapping(needs: Needs, weight: Floats, deadline: Deadline) -> tuple[RowSet, float]:
     """Return a set of rows that will do, and a lower bound that equals its weight if it is optimal."""
     structure, ntargets = needs.structure, len(needs.targets)
-    relaxed = choose_rows(structure, disjoint_catchments(needs), ntargets, weight).chosen
+    relaxed = choose_rows(structure, needs.disjoint, ntargets, weight).chosen
     bound = math.fsum(weight[relaxed])
     if needs.met_by(relaxed).all():
         return rowset_of(structure, relaxed), bound

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,16 @@ class Repair:
             rows, columns = np.concatenate([rows, new_rows]), np.concatenate([columns, new_columns])
             current = current.with_couplings(new_rows, new_columns) if len(new_rows) else current
         return priced_plan(self.rules, rows, columns) if current.controllable else None
+
+    def lower_bound(self) -> float:
+        """What the dearest of the three steps costs at least, if it were the only one."""
+        structure, rules = self.structure, self.rules
+        matchings = map(self._match, (structure.square, structure.plant))
+        costs = [math.fsum([*rules.cost(r, c), *rules.default[column < 0]]) for r, c, column in matchings]
+        if structure.regular and structure.drifting.all():  # Otherwise the last step is itself a heuristic.
+            with suppress(Collision):
+                costs.append(math.fsum(rules.cost(*self._reach(structure))))
+        return max(costs)
 
     @property
     def _default(self) -> Floats:

@@ -124,15 +124,9 @@ def count_bound(needs: Needs, open_rows: Bools) -> tuple[Ints, list[Ints]]:
     The bound is tight where no catchments overlap.
     """
     structure, ngroups = needs.structure, len(needs.targets)
-    group = np.where(open_rows, disjoint_catchments(needs), -1)
+    group = np.where(open_rows, needs.disjoint, -1)
     graph = extended(structure.plant, group, ngroups)
     matching = maximum_matching(graph, structure.matching.column)
     crowded = alternating_reach(graph, matching, matching.free_rows)
     groups = Graph.grouping(np.where(mask(group[crowded], ngroups + 1)[group], -1, group), ngroups)
     return np.flatnonzero(crowded), [groups.row(k) for k in np.flatnonzero(groups.degrees).tolist()]
-
-
-def disjoint_catchments(needs: Needs) -> Ints:
-    """Each row's target, for the targets that own their whole catchment, and -1 for other rows."""
-    whole = needs.largest(needs.owner) == np.arange(len(needs.targets))
-    return np.where(np.append(whole, False)[needs.owner], needs.owner, -1)

@@ -34,14 +34,14 @@ class Search:
 
     def run(self) -> Plan:
         structure = self.structure
-        self._bound = max(self.row_bound, self._counting_bound())
+        self._bound = self.row_bound
         if not self._done:
             if not self.rules.open_columns[: structure.n].any():
                 self.rules = self.rules.spelt_out(structure.plant, np.flatnonzero(self.rules.default < np.inf))
             self._refuse_if_stuck()
-            exact = self._repair(NO_INTS, NO_INTS, NO_INTS)
-            if exact and structure.regular and not structure.deficit and structure.drifting.all():
-                self._bound = self._cost  # The DMI core has solved the whole problem.
+            self._repair(NO_INTS, NO_INTS, NO_INTS)
+        if not self._done:  # Where only one step is needed, as in the paper's problem, this closes the gap.
+            self._bound = max(self._bound, Repair(structure, self.rules, np.zeros(structure.n, bool)).lower_bound())
         if not self._done and not structure.regular:  # One coupling may mend both the pencil and the rank.
             self._repair(NO_INTS, NO_INTS, structure.matching.free_rows)
         if not self._done:
@@ -62,10 +62,6 @@ class Search:
     @property
     def _done(self) -> bool:
         return self.best is not None and settled(self._bound, self._cost) >= self._cost
-
-    def _counting_bound(self) -> float:
-        rows = max(self.structure.n - self.structure.pairing.size, self.structure.deficit)
-        return math.fsum(np.sort(self.rules.cheapest)[:rows])
 
     def _branch_and_cut(self, deadline: Deadline) -> None:
         structure = self.structure
@@ -94,19 +90,19 @@ class Search:
                 self._spell_out(wild)
             cuts = iter(found)
 
-    def _repair(self, rows: Ints, columns: Ints, wild: Ints) -> bool:
-        """Complete these couplings and keep the result if it is the best. False if there was none."""
+    def _repair(self, rows: Ints, columns: Ints, wild: Ints) -> None:
+        """Complete these couplings and keep the result if it is the best."""
         while True:
             try:
                 plan = Repair(self.structure, self.rules, mask(wild, self.structure.n)).complete(rows, columns)
             except Collision as collision:
                 if self.deadline.passed and (self.best or len(self.rules.listed_cost) > 10 * _LISTED_AT_ONCE):
-                    return False
+                    return
                 self._spell_out(collision.rows)
                 continue
             if plan is not None and plan.cost < self._cost:
                 self.best = plan
-            return plan is not None
+            return
 
     def _spell_out(self, rows: Ints) -> None:
         """Replace the wildcards of some of these rows by their positions."""

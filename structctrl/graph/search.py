@@ -125,6 +125,32 @@ def _carry(indptr: Ints, indices: Ints, values: Ints, ahead: bool) -> Ints:
     return values
 
 
+def disjoint_closures(dag: Graph, starts: Ints) -> Ints:
+    """Let each start in turn claim all that it reaches, unless some is taken. Returns each vertex's claimant, or -1."""
+    back = dag.transposed
+    return _claim(dag.indptr, dag.indices, back.indptr, back.indices, starts.astype(np.int32))
+
+
+@kernel
+def _claim(indptr: Ints, indices: Ints, back_ptr: Ints, back: Ints, starts: Ints) -> Ints:
+    claimant = np.full(len(indptr) - 1, -1, np.int32)
+    barred = np.zeros(len(claimant), np.bool_)  # Claimed, or reaching a claimed vertex.
+    queue = np.empty(len(claimant), np.int32)
+    for k in range(len(starts)):
+        if barred[starts[k]]:
+            continue
+        queue[0], barred[starts[k]], tail = starts[k], True, 1
+        for pointers, ends, claiming in ((indptr, indices, True), (back_ptr, back, False)):
+            head = 0
+            while head < tail:
+                v, head = queue[head], head + 1
+                claimant[v] = k if claiming else claimant[v]
+                for w in ends[pointers[v] : pointers[v + 1]]:
+                    if not barred[w]:
+                        barred[w], queue[tail], tail = True, w, tail + 1
+    return claimant
+
+
 def follow(successor: Ints, starts: Ints) -> Ints:
     """Follow `successor` from each start, and return the last vertices before it says -1."""
     return _follow(np.asarray(successor, np.int32), starts.astype(np.int32))

@@ -24,7 +24,8 @@ MAX_STRUCTS = 100  # Elements of a struct array that are looked into.
 _MATRIX, _COMPRESSED = 14, 15
 _STRUCT, _CHAR, _SPARSE, _OPAQUE = 2, 4, 5, 17
 _LOGICAL, _COMPLEX = 0x200, 0x800
-_DATA_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_INTEGER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 12: "i8", 13: "u8"}
+_DATA_TYPES = {*_INTEGER_TYPES, 7, 9, 16, 17, 18}
 
 
 def read_matlab(path: Path) -> dict[str, Any]:
@@ -135,6 +136,9 @@ def _checked_size(parts: list[tuple[int, memoryview]], flags: int, nbytes: int, 
     kind, shape = flags & 0xFF, tuple(np.frombuffer(parts[1][1], order + "i4").tolist())
     if kind == _SPARSE:
         check_size("A sparse matrix", shape)
+        starts = np.frombuffer(parts[4][1], order + _INTEGER_TYPES[parts[4][0]])[: shape[1] + 1]
+        if (starts[1:] < starts[:-1]).any():
+            raise ValueError("the columns of a sparse matrix are out of order")
     elif min(shape) < 0 or math.prod(shape) > nbytes:
         raise ValueError(f"an array claims the size {shape} but holds only {nbytes} bytes")
     wanted = {_SPARSE: 3, _CHAR: 1}.get(kind, int(6 <= kind <= 15))

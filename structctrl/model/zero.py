@@ -41,7 +41,7 @@ class ZeroTest:
             return None
         if within_effort(_seen_nonzero, expression):
             return False
-        small = sympy.count_ops(expression) <= _SIMPLIFY_UP_TO
+        small = sympy.count_ops(expression) <= _SIMPLIFY_UP_TO and not expression.has(sympy.Min, sympy.Max)
         return True if small and within_effort(_simplifies_to_zero, expression) else None
 
 
