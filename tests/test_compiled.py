@@ -65,10 +65,10 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
     environment |= dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
     script = (
         "import sys, scipy.sparse as s, structctrl as sc;"
-        "print(sc.dmi.decompose(s.eye_array(30000)).rank, 'numba' in sys.modules, sc.__file__)"
+        "print(sc.dmi.decompose(s.eye_array(300000)).rank, 'numba' in sys.modules, sc.__file__)"
     )
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=True
     )
-    assert done.stdout.startswith(f"30000 True {tmp_path.resolve()}")
+    assert done.stdout.startswith(f"300000 True {tmp_path.resolve()}")
     assert not list(tmp_path.rglob("*.nbi"))

@@ -85,7 +85,7 @@ def test_the_design_table_sets_defaults_and_is_saved(tmp_path):
         (with_right_side("x.real"), "column 11"),
         (with_right_side("x/0"), "division by zero"),
         (with_right_side("u'"), "derivative of the input"),
-        (with_right_side("t*x"), "varies with time"),
+        (with_right_side("t*x"), "varies with time: the factor of x holds t\\."),
         (with_right_side("9**9**9"), "limit"),
         (with_right_side("((9^999)^999)^999"), "limit"),
         (with_right_side("exp(exp(exp(99)))"), "limit"),

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from ..graph.csr import Bools, Floats, Graph, Ints, offsets
-from ..graph.kernel import kernel, step
+from ..graph.kernel import heavy_kernel, step
 
 _FAR = 2**62
 
@@ -44,7 +44,8 @@ def _solve(graph: Graph, candidates: Graph, cost: Floats) -> Bools:
     return chosen[len(graph.indices) :]
 
 
-def _grow_forest(indptr: Ints, rows: Ints, columns: Ints, length: Ints, size: int) -> Ints:
+@heavy_kernel
+def _grow(indptr: Ints, rows: Ints, columns: Ints, length: Ints, size: int) -> Ints:
     """Vertices are the rows, then the columns. Each row's edges are sorted by length."""
     nrows = len(indptr) - 1
     parent = np.full(size, -1, np.int32)
@@ -98,9 +99,6 @@ def _grow_forest(indptr: Ints, rows: Ints, columns: Ints, length: Ints, size: in
             distance[u] = _FAR
         _exchange(rows, columns, parent, parent_edge, entering, leaving, start, last)
     return parent_edge
-
-
-_grow = kernel(_grow_forest, passes=20)
 
 
 @step

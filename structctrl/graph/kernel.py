@@ -11,20 +11,27 @@ import numpy as np
 P = ParamSpec("P")
 T = TypeVar("T")
 
-# Importing numba and loading a cached kernel takes about as long as plain Python needs for
-# a graph of this many edges.
-COMPILE_FROM = 20_000
+# Plain Python takes about as long for this many edges as importing numba and loading a cached kernel.
+COMPILE_FROM = 200_000
 
 _unregistered: list[Callable[..., Any]] = []
 
 
 def kernel(function: Callable[P, T], *, passes: int = 1) -> Callable[P, T]:
-    """Compile `function` once its longest array, times `passes`, reaches `COMPILE_FROM`."""
+    """Compile `function` once the work of its calls adds up to `COMPILE_FROM`. Small calls always run plain.
+
+    The work of a call is its longest array, times `passes`.
+    """
+    spent = 0
 
     @functools.wraps(function)
     def dispatch(*args: P.args, **kwargs: P.kwargs) -> T:
-        size = max(argument.size for argument in args if isinstance(argument, np.ndarray))
-        run: Callable[P, T] = function if size * passes < COMPILE_FROM else _compiled(function)
+        nonlocal spent
+        work = passes * max(argument.size for argument in args if isinstance(argument, np.ndarray))
+        if work < COMPILE_FROM / 20:
+            return function(*args, **kwargs)
+        spent += work
+        run: Callable[P, T] = function if spent < COMPILE_FROM else _compiled(function)
         return run(*args, **kwargs)
 
     return dispatch
@@ -32,7 +39,7 @@ def kernel(function: Callable[P, T], *, passes: int = 1) -> Callable[P, T]:
 
 def heavy_kernel(function: Callable[P, T]) -> Callable[P, T]:
     """A `kernel` that may visit each edge many times, so that compiling pays sooner."""
-    return kernel(function, passes=5)
+    return kernel(function, passes=25)
 
 
 def step(function: Callable[P, T]) -> Callable[P, T]:

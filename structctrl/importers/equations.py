@@ -215,8 +215,8 @@ def _slopes(gradient: Gradient, residual: Any, time: Any, place: str) -> dict[An
             )
         if time in symbols:
             raise ModelError(
-                f"{place} varies with time: the factor of {label_of(leaf)} holds {time}. "
-                f"Make it a constant, or freeze it by giving {time} in op_point."
+                f"{place} varies with time: the factor of {label_of(leaf)} holds {time.name}. "
+                f"Make it a constant, or freeze it by giving {time.name} in op_point."
             )
     return slopes
 

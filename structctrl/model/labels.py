@@ -85,7 +85,7 @@ def label_of(key: Any) -> str:
     """A label as text. sympy's x(t) is "x", and its derivative "x'"."""
     if getattr(key, "is_Derivative", False):
         return label_of(key.expr) + "'" * int(key.derivative_count)
-    if getattr(key, "is_Function", False) and hasattr(key, "name"):
+    if (getattr(key, "is_Function", False) or getattr(key, "is_Dummy", False)) and hasattr(key, "name"):
         return str(key.name)
     return str(key)
 
