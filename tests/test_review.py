@@ -68,6 +68,12 @@ def test_the_report_is_honest_about_values():
     assert [c.kind for c in sc.review(sc.DescriptorSystem(None, [[-1, 0], [1e-17, -2]], [1, 0])).cautions] == ["tiny"]
 
 
+def test_impulses_are_mentioned_only_for_a_singular_K():
+    plain, singular = (sc.DescriptorSystem(K, np.eye(2), [0, 1]) for K in (None, np.diag([1, 0])))
+    assert "impulse" not in sc.review(plain)._repr_html_()
+    assert "The system is impulse controllable" in sc.review(singular)._repr_html_()
+
+
 def test_skipped_sections_say_so_and_the_rest_is_written(tmp_path, monkeypatch):
     monkeypatch.setattr("structctrl.analysis.values.MAX_STATES", 2)
     monkeypatch.setattr("structctrl.report.design_review._WEAK_POINT_WORK", -1)

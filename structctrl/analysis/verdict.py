@@ -71,6 +71,8 @@ class Verdict(Result):
     def _mode_facts(self) -> str:
         able = self._words.able
         facts = f"For almost all values, {count(self._modes or 0, 'mode is', 'modes are')} un{able}."
+        if not self._structure.singular:
+            return facts
         impulse, infinity = ("" if fact else "not " for fact in (self._impulse, self._at_infinity))
         return f"{facts} The system is {impulse}impulse {able}, and {infinity}{able} at infinity."
 
