@@ -141,6 +141,45 @@ def test_workbooks(workbook):
         workbook({"A": [["=1+1"]], "B": [[1]]})
 
 
+STRAYS = {
+    "two-row header": lambda rows: [["Details", "Values"], *rows],
+    "title and year": lambda rows: [["Model", 2026], *rows],
+    "centred title": lambda rows: [[None, "Plant"], *rows],
+    "footer": lambda rows: [*rows, [], ["End"]],
+    "comments": lambda rows: [[*row, "ok" if k else "Comment"] for k, row in enumerate(rows)],
+}
+
+
+@pytest.mark.parametrize("stray", STRAYS)
+@pytest.mark.parametrize("frame", ["both", "equations", "header", "rows", "bare"])
+@pytest.mark.parametrize("where", ["A", "AB"])
+def test_stray_text_never_becomes_symbols(workbook, load, stray, frame, where):
+    sheets, texts = {}, {}
+    labels = {"both": "pvz", "rows": "pvz", "equations": "efg"}.get(frame)
+    for role, matrix, header in (("A", A, ["p", "v", "z"]), ("B", B, ["F"])):
+        rows = [[labels[k], *row] for k, row in enumerate(matrix)] if labels else matrix
+        rows = rows if frame in ("rows", "bare") else [[None] * bool(labels) + header, *rows]
+        sheets[role] = rows = STRAYS[stray](rows) if role in where else rows
+        cells = [["" if cell is None else str(cell) for cell in row] for row in rows]
+        texts[role] = "".join(",".join(row + [""] * (max(map(len, rows)) - len(row))) + "\n" for row in cells)
+    for read, tables in ((workbook, sheets), (load, texts)):
+        with pytest.raises(sc.ModelError):
+            read(tables)
+
+
+def test_stray_text_is_named_and_symbols_are_spared(workbook, load):
+    inputs = [[None, "F"], ["p", 0], ["v", 1]]
+    with pytest.raises(sc.ModelError, match="sheet A is not square as written, and holds the text p, v"):
+        workbook({"A": [[None, "p", "v"]], "B": inputs})
+    with pytest.raises(sc.ModelError, match="p, v start rows of both sheet A and B"):
+        workbook({"A": [["p", 1], ["v", 2]], "B": inputs[1:]})
+    system = workbook({"A": [["a", "b"], ["d", "e"], ["g", None, 0]], "B": [["a"]]})
+    assert str(system.A.tolist()) == "[[a, b, 0], [d, e, 0], [g, 0, 0]]"
+    assert "Sheet B ends 2 rows early" in str(system)
+    system = load({"A": "Plant\np,v,z\n0,1.5,0\n-2,0,0\n0,0,0\n", "B": "Plant\nF\n0\n\n1\n"})
+    assert (system.input_labels, system.B.tolist()) == (("F",), [[0], [0], [1]])
+
+
 def test_second_order_tables(load):
     system = load({"M": ",a,b\na,2,\nb,,3", "K": ",b,a\na,1,4\nb,5,1", "B": ",F\nb,1\na,0"})
     assert (system.state_labels, system.A[2:, :2].tolist()) == (("a", "b", "a'", "b'"), [[-4, -1], [-1, -5]])

@@ -31,6 +31,11 @@ class Layout:
         rows = (self.sheet.rows[line][self.left : self.left + self.width] for line in self.lines)
         return {(r, c): cell for r, row in enumerate(rows) for c, cell in enumerate(row) if cell and cell != "0"}
 
+    def words(self, column: int | None = None) -> list[str]:
+        """The different cells with letters, which may be symbols or stray text, in all the data or in one column."""
+        cells = dict.fromkeys(cell for (_, c), cell in self.cells().items() if column in (None, c))
+        return [cell for cell in cells if cell not in MARKS and _is_text(cell) and any(map(str.isalpha, cell))]
+
     def locate(self, row: int, column: int) -> str:
         return f"{self.sheet.name}, row {self.lines[row] + 1}, column {self.left + column + 1}"
 
@@ -56,7 +61,7 @@ class Layout:
         if not lines and (self.header or not self.sheet.elastic):
             raise ModelError(f"{name} holds no data: write 0 in a matrix of zeros.")
         if nrows is not None and len(lines) < nrows and self.sheet.elastic and self.row_labels is None:
-            notes.append(f"{name.capitalize()} ends {count(nrows - len(lines), 'row')} early; they were read as zeros.")
+            notes.append(_ends_early(name, count(nrows - len(lines), "row")))
             return replace(layout, lines=tuple(lines), notes=tuple(notes), strained=True)
         if nrows is not None and len(lines) != nrows:
             advice = "remove empty rows, and write 0 in rows of zeros" if blank else "check its labels and its size"
@@ -78,7 +83,7 @@ class Layout:
         if self.width == ncols:
             return self
         if self.header is None and self.width < ncols and self.sheet.elastic:
-            note = f"{name.capitalize()} ends {count(ncols - self.width, 'column')} early; they were read as zeros."
+            note = _ends_early(name, count(ncols - self.width, "column"))
             return replace(self, width=ncols, strained=True, notes=(note,))
         if (
             self.header is None
@@ -89,6 +94,10 @@ class Layout:
                 self, width=ncols, strained=True, notes=(f"In {name}, the empty last columns were skipped.",)
             )
         raise ModelError(f"{name} has {count(self.width, 'column')} of data where {ncols} are needed: check its size.")
+
+
+def _ends_early(name: str, missing: str) -> str:
+    return f"{name[0].upper()}{name[1:]} ends {missing} early; the rest was read as zeros."
 
 
 def layouts(sheet: Sheet, *, numbered: bool = True) -> Iterator[Layout]:

@@ -45,10 +45,9 @@ class _Reading:
     first: Layout
     second_order: bool
     matrices: dict[str, Entries] = field(default_factory=dict)
+    layouts: dict[str, Layout] = field(default_factory=dict)
     labels: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    strained: bool = False
-    titled: bool = False
     confirmed: bool = False  # Another table repeats the labels of the first.
 
     def read(self, sheets: Mapping[str, Sheet], n: int) -> _Reading:
@@ -92,24 +91,30 @@ class _Reading:
         for key, names in found.get(role, {}).items():
             self.labels[key] = self.labels.get(key) or (None if key == "equations" and rows else _names(layout, names))
 
-    def _merit(self, layout: Layout, rows: Any, columns: Any) -> tuple[int, bool, int, bool]:
+    def _merit(self, layout: Layout, rows: Any, columns: Any) -> tuple[int, bool, int, bool, bool]:
         """Prefer labels that the first table confirms; others, only where labels are to be expected."""
         confirmed = bool(layout.row_labels and rows) + bool(layout.header and columns)
         expected = _has_labels(self.first) or (layout.row_labels and not layout.corner)
-        return confirmed, not layout.strained, _has_labels(layout) * (1 if expected else -1), not layout.titled
+        unbroken = not layout.lines or layout.lines[-1] - layout.lines[0] < len(layout.lines)
+        return (
+            confirmed,
+            not layout.strained,
+            _has_labels(layout) * (1 if expected else -1),
+            unbroken,
+            not layout.titled,
+        )
 
     def _add(self, role: str, layout: Layout, shape: tuple[int, int], rows: Any, columns: Any) -> None:
         known = {name for key in ("states", "equations") for name in self.labels[key] or ()}
         entries = read_matrix(role, shape, layout.cells(), layout.locate, known)
-        for name in layout.header or ():
+        for name in layout.header or (layout.sheet.rows[layout.lines[0]] if layout.lines else ()):
             if name.lower().removesuffix("s") in _ANNOTATIONS and entries.is_sympy:
                 raise ModelError(f'{layout.sheet.name} has a column "{name}", which would be read as data: remove it.')
         if entries.has_symbols:
             symbols = sorted({str(symbol) for value in entries.values for symbol in value.free_symbols})
             self.notes.append(f"In {layout.sheet.name}, read as symbols: {listing(symbols)}.")
         self.matrices[role] = _moved(entries, rows, columns)
-        self.strained |= layout.strained
-        self.titled |= layout.titled
+        self.layouts[role] = layout
         parts = [
             part
             for part, there in (
@@ -149,8 +154,8 @@ def _best_reading(sheets: dict[str, Sheet]) -> _Reading:
         raise max(errors, key=lambda error: error[:3])[3]
     for wanted in (
         lambda r: _is_evident(r.first) or r.confirmed,
-        lambda r: not r.strained,
-        lambda r: not r.titled,
+        lambda r: not any(layout.strained for layout in r.layouts.values()),
+        lambda r: not any(layout.titled for layout in r.layouts.values()),
         lambda r: not _has_labels(r.first) and any(row and row[0] for row in r.first.sheet.rows[:1]),
     ):
         readings = [reading for reading in readings if wanted(reading)] or readings
@@ -159,12 +164,29 @@ def _best_reading(sheets: dict[str, Sheet]) -> _Reading:
             f"It is unclear whether the first row and column of {sheets[anchor].name} are labels or symbols: "
             "write 0 in its top-left cell if they are symbols, or label the rows of B alike if they are labels."
         )
-    if corner := misplaced_labels(readings[0].first):
+    _refuse_stray_text(readings[0].first, readings[0].layouts.get("B"))
+    return readings[0]
+
+
+def _refuse_stray_text(layout: Layout, B: Layout | None) -> None:
+    """Titles, notes and labels in odd places parse as symbols, and would give a larger model."""
+    name = layout.sheet.name
+    shared = set(layout.words(0)) & set(B.words(0)) if B and B.width > 1 and not layout.row_labels else set()
+    if len(shared) > 1 and all(word.isidentifier() for word in shared):
+        raise ModelError(
+            f"{listing(sorted(shared))} start rows of both {name} and B, and may be labels or symbols: "
+            "give both tables a header row and row labels, and nothing else but the data."
+        )
+    if layout.strained and not layout.row_labels and (words := layout.words()):
+        raise ModelError(
+            f"{name} is not square as written, and holds the text {listing(words)}: "
+            "remove titles, notes and spare rows or columns, and write out every 0 if that text is symbols."
+        )
+    if corner := misplaced_labels(layout):
         raise ModelError(
             f"{corner} looks like the corner of labels: move them to the first row and column, "
             "or write 0 there if they are symbols."
         )
-    return readings[0]
 
 
 def _size(layout: Layout, B: Sheet | None) -> int:
