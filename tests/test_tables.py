@@ -98,6 +98,11 @@ def test_marks_and_expressions(load):
     assert len(load({"A": "x,2\n0,x", "B": "1\n0"}).A.free_symbols) == 2
 
 
+def test_a_table_of_blanks_keeps_its_size(load):
+    assert load({"A": ",\n,\n", "B": "1\n0\n"}).A.tolist() == [[0, 0], [0, 0]]
+    assert load({"A": "1,0\n0,1\n", "B": ",\n,\n"}).B.tolist() == [[0, 0], [0, 0]]
+
+
 def test_empty_rows_are_always_told(load):
     assert "empty rows were read as zeros: 3" in str(load({**BARE, "A": "0,1.5,0\n-2,0,0\n\n"}))
     assert "empty rows were skipped: 2" in str(load({**BARE, "A": "0,1.5,0\n\n-2,0,0\n0,0,0"}))
@@ -189,6 +194,8 @@ def test_random_tables_read_back(load, rng):
     for _ in range(150):
         n, m, header, labels = rng.integers(2, 5), rng.integers(1, 3), *(rng.random(2) < 0.5)
         matrices = {role: rng.choice([0, 0, 0, 7, -3.5], shape) for role, shape in {"A": (n, n), "B": (n, m)}.items()}
+        if not any(map(np.any, matrices.values())):
+            continue  # Without one number, nothing tells labels from symbols.
         tables, zero = {}, rng.choice(["0", ""])
         for role, matrix in matrices.items():
             rows = [[f"s{r}"] * int(labels) + [f"{x:g}" if x else zero for x in row] for r, row in enumerate(matrix)]

@@ -149,7 +149,7 @@ def _is_text(cell: str) -> bool:
 
 def _readings(sheet: Sheet, top: int, filled: list[int], numbered: bool) -> Iterator[Layout]:
     rows = sheet.rows
-    width = len(rows[filled[0]]) if filled else 1
+    width = len(rows[filled[0]]) if filled else max([1, *map(len, rows[top:])])
     yield Layout(sheet, tuple(range(top, len(rows))), 0, width)
     if not filled:
         return
