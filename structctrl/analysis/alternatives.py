@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..dmi.partition import Partition, partition
+from ..dmi.partition import Partition
 from ..graph.csr import Bools, Ints
 from ..graph.search import alternating_reach
 from .needs import Needs
@@ -37,11 +37,10 @@ class Alternatives:
         rows, columns = self.rules.cheapest <= self.budget, self.rules.open_columns.copy()
         if rest.deficit:
             rows &= rest.crowded
-            columns &= _spare_columns(partition(rest.plant, rest.matching))
+            columns &= _spare_columns(rest.plant_parts)
         if not rest.regular:
-            square = partition(rest.square, rest.pairing)
-            rows &= square.row_part < 0
-            columns &= np.append(_spare_columns(square), np.zeros(rest.ninputs, bool))
+            rows &= rest.square_parts.row_part < 0
+            columns &= np.append(_spare_columns(rest.square_parts), np.zeros(rest.ninputs, bool))
         elif rest.dynamic.any():
             columns &= rest.reached
             for target in Needs(rest).targets:

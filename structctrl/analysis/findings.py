@@ -9,7 +9,6 @@ import numpy as np
 
 from .._result import Result
 from .._text import count, listing
-from ..dmi.partition import partition
 from ..graph.csr import NO_INTS, Ints
 from ..graph.search import clusters
 from ..model.system import Data
@@ -77,7 +76,7 @@ class Explainer:
     def _ill_posed(self) -> Iterator[Finding]:
         if self.structure.regular:
             return
-        parts = partition(self.structure.square, self.structure.pairing)
+        parts = self.structure.square_parts
         data, sides, extremes = self.data, [parts.row_part, parts.column_part], [-1, parts.nblocks]
         if self.words.dual:
             data, sides, extremes = dual(data), sides[::-1], extremes[::-1]

@@ -35,11 +35,11 @@ def with_entries(data: Data, rows: Ints, columns: Ints, gain: Any) -> Data:
 
 def _gains(data: Data, size: int, gain: Any) -> npt.NDArray[Any]:
     if gain is None:
-        if not any(entries.has_symbols for entries in data.matrices.values()):
+        if not data.has_symbols:
             return np.ones(size)
         from ..model.symbolic import fresh_symbols
 
-        known = [value for entries in (*data.matrices.values(), data.D) if entries.is_sympy for value in entries.values]
+        known = [value for entries in data.matrices_and_D.values() if entries.is_sympy for value in entries.values]
         return np.fromiter(fresh_symbols([f"g{k + 1}" for k in range(size)], known), object, size)
     gains = as_list(gain.tolist() if isinstance(gain, np.ndarray) else gain)
     if len(gains) not in (1, size):

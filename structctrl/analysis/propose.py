@@ -10,7 +10,6 @@ import numpy as np
 
 from .._program import Deadline, settled
 from ..graph.csr import Floats
-from ..graph.search import alternating_reach
 from ..importers.coerce import as_system
 from ..model.system import DescriptorSystem
 from .mending import with_inputs
@@ -157,8 +156,7 @@ def _place(
 
 def _new_inputs(structure: Structure, weight: Floats, dedicated: bool, deadline: Deadline) -> Plan:
     if not structure.regular:
-        stuck = alternating_reach(structure.square, structure.pairing, structure.pairing.free_rows)
-        raise Stuck("ill-posed", np.flatnonzero(stuck))
+        raise Stuck("ill-posed", np.flatnonzero(structure.overdetermined))
     rowset, bound = cheapest_rows(structure, weight, deadline)
     rows, hint = np.flatnonzero(rowset.chosen), rowset.column.copy()
     if dedicated:

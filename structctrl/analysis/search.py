@@ -135,5 +135,5 @@ class Search:
 
     def _faulty_rows(self) -> Ints:
         structure = self.structure
-        rows = structure.crowded | alternating_reach(structure.square, structure.pairing, structure.pairing.free_rows)
+        rows = structure.crowded | structure.overdetermined
         return np.union1d(np.flatnonzero(rows), structure.rows_of(structure.dynamic))

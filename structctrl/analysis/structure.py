@@ -89,6 +89,21 @@ class Structure:
         return alternating_reach(self.plant, self.matching, self.matching.free_rows)
 
     @cached_property
+    def plant_parts(self) -> Partition:
+        """The DM partition of [A | B]."""
+        return partition(self.plant, self.matching)
+
+    @cached_property
+    def square_parts(self) -> Partition:
+        """The DM partition of A - sK, which also splits what the inputs reach."""
+        return partition(self.square, self.pairing)
+
+    @property
+    def overdetermined(self) -> Bools:
+        """Marks the rows that some maximum matching of A - sK leaves out. A regular pencil has none."""
+        return alternating_reach(self.square, self.pairing, self.pairing.free_rows)
+
+    @cached_property
     def parts(self) -> Partition:
         """The DM partition of the pencil graph. Its square blocks are what no input reaches."""
         if not self.regular:
@@ -133,9 +148,9 @@ class Structure:
     def without_inputs(self, graph: Graph) -> Graph:
         return graph.keep(graph.indices < self.n).widened(self.n)
 
-    def with_couplings(self, rows: Ints, columns: Ints, ncols: int = 0, hint: Ints | None = None) -> Structure:
-        """Add entries to [A | B], and inputs up to `ncols` columns."""
-        plant = self.plant.with_edges(rows, columns, max(ncols, int(columns.max(initial=0)) + 1))
+    def with_couplings(self, rows: Ints, columns: Ints, hint: Ints | None = None) -> Structure:
+        """Add entries to [A | B], and any inputs that they need."""
+        plant = self.plant.with_edges(rows, columns, int(columns.max(initial=0)) + 1)
         return self.with_plant(plant, hint)
 
     def with_plant(self, plant: Graph, hint: Ints | None = None) -> Structure:

@@ -124,7 +124,7 @@ class Screening:
         """Marks the entries that are certainly weak, and those that need a check."""
         structure, plant, tree = self.structure, self.structure.plant, self._tree
         rows, tails = plant.edge_rows, self._vertex[plant.indices]
-        weak = _in_every_matching(self._plant_parts, plant)
+        weak = _in_every_matching(structure.plant_parts, plant)
         in_A_only = ~structure.K.has(rows, plant.indices)
         # An arc is the only way into its head if all the other arcs come from below the head.
         flow = self._flow
@@ -135,20 +135,16 @@ class Screening:
         weak |= bridge & surely[rows]
         doubtful = bridge & maybe[rows]
         if structure.singular:
-            weak |= in_A_only & _in_every_matching(partition(structure.square, structure.pairing), plant)
+            weak |= in_A_only & _in_every_matching(structure.square_parts, plant)
             doubtful |= in_A_only & (tails == rows) & self._hangs_on_one_variable()[rows]
         return weak, doubtful & ~weak
 
     @cached_property
     def _inputs(self) -> tuple[Bools, Bools]:
-        parts, inputs = self._plant_parts, slice(self.structure.n, self.structure.plant.ncols)
+        parts, inputs = self.structure.plant_parts, slice(self.structure.n, self.structure.plant.ncols)
         surely, maybe = self._loses_dynamics
         weak = (parts.column_part[inputs] < parts.nblocks) | surely[inputs]
         return weak, maybe[inputs] & ~weak
-
-    @cached_property
-    def _plant_parts(self) -> Partition:
-        return partition(self.structure.plant, self.structure.matching)
 
     @cached_property
     def _vertex(self) -> Ints:

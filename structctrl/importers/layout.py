@@ -31,9 +31,9 @@ class Layout:
         rows = (self.sheet.rows[line][self.left : self.left + self.width] for line in self.lines)
         return {(r, c): cell for r, row in enumerate(rows) for c, cell in enumerate(row) if cell and cell != "0"}
 
-    def words(self, column: int | None = None) -> list[str]:
-        """The different cells with letters, which may be symbols or stray text, in all the data or in one column."""
-        cells = dict.fromkeys(cell for (_, c), cell in self.cells().items() if column in (None, c))
+    def words(self, *, first_column: bool = False) -> list[str]:
+        """The different cells with letters, which may be symbols or stray text."""
+        cells = dict.fromkeys((replace(self, width=1) if first_column else self).cells().values())
         return [cell for cell in cells if cell not in MARKS and _is_text(cell) and any(map(str.isalpha, cell))]
 
     def locate(self, row: int, column: int) -> str:

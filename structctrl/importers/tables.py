@@ -171,7 +171,9 @@ def _best_reading(sheets: dict[str, Sheet]) -> _Reading:
 def _refuse_stray_text(layout: Layout, B: Layout | None) -> None:
     """Titles, notes and labels in odd places parse as symbols, and would give a larger model."""
     name = layout.sheet.name
-    shared = set(layout.words(0)) & set(B.words(0)) if B and B.width > 1 and not layout.row_labels else set()
+    shared: set[str] = set()
+    if B and B.width > 1 and not layout.row_labels:
+        shared = set(layout.words(first_column=True)) & set(B.words(first_column=True))
     if len(shared) > 1 and all(word.isidentifier() for word in shared):
         raise ModelError(
             f"{listing(sorted(shared))} start rows of both {name} and B, and may be labels or symbols: "

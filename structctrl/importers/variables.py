@@ -160,7 +160,7 @@ class Variables:
         if len(found) > 1:
             found = [name for name in found if self._shape(name)[0] == self._shape(name)[1] > 1] or found
         if role in self._given:
-            found = [name for name in [self._given[role]] if name]
+            found = self._named_by_user(role)
         if len(found) > 1:
             raise self._unclear(f"Each of {listing(found)} may be {letter}", f"{role}={found[0]}")
         if found:
@@ -182,13 +182,18 @@ class Variables:
             found = [name for name in found if self._shape(name) != (1, 1)] or found
         return found
 
+    def _named_by_user(self, role: str) -> list[str]:
+        """The variable that `names` gives for the role; none where it says None."""
+        name = self._given[role]
+        return [name] if name else []
+
     def _named(self, leaves: set[str], prefix: str) -> list[str]:
         found = [n for n in self.contents if n.startswith(prefix) and n.rpartition(".")[2].lower() in leaves]
         return [name for name in found if "." not in name[len(prefix) :]] or found
 
     def _take(self, role: str, letter: str, fits: Any = None, *, quietly: bool = False) -> bool:
         if role in self._given:
-            found = [name for name in [self._given[role]] if name]
+            found = self._named_by_user(role)
         else:
             found = self._siblings(letter)
             if fits and (quietly or not self.strict):
@@ -209,7 +214,7 @@ class Variables:
 
     def _labels(self, role: str, size: int) -> list[str] | None:
         if role in self._given:
-            found = [name for name in [self._given[role]] if name]
+            found = self._named_by_user(role)
             if found and not isinstance(self.contents[found[0]], list):
                 raise ModelError(f"{self._describe(found[0])} is no list of names, so it cannot be the {role}.")
         else:

@@ -42,7 +42,7 @@ def _description(data: Data) -> dict[str, Any]:
 
 
 def _as_json(data: Data) -> bytes:
-    matrices = {name: _json_matrix(name, entries) for name, entries in {**data.matrices, "D": data.D}.items()}
+    matrices = {name: _json_matrix(name, entries) for name, entries in data.matrices_and_D.items()}
     lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (_description(data) | matrices).items()]
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
 
@@ -73,7 +73,7 @@ def _as_matlab(data: Data) -> bytes:
     from scipy.io import savemat
 
     contents: dict[str, Any] = {"structctrl": json.dumps(_description(data))}
-    for name, entries in {**data.matrices, "D": data.D}.items():
+    for name, entries in data.matrices_and_D.items():
         if entries.has_symbols:
             raise ModelError(f"A .mat file cannot hold the symbols in {name}: save as .json.")
         values = entries.numbers()

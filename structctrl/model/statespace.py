@@ -14,7 +14,7 @@ _MAX_STATES = 20_000  # python-control keeps dense matrices.
 
 
 def to_statespace(data: Data) -> Any:
-    matrices = {**data.matrices, "D": data.D}
+    matrices = data.matrices_and_D
     if data.states.size > _MAX_STATES:
         raise ModelError(f"to_control makes dense matrices, and stops at {_MAX_STATES:,} states: use K, A and B.")
     for name, entries in matrices.items():

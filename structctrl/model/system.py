@@ -47,6 +47,14 @@ class Data:
         return {"K": self.K, "A": self.A, "B": self.B, "C": self.C}
 
     @property
+    def matrices_and_D(self) -> dict[str, Entries]:
+        return {**self.matrices, "D": self.D}
+
+    @property
+    def has_symbols(self) -> bool:
+        return any(entries.has_symbols for entries in self.matrices.values())
+
+    @property
     def labels(self) -> dict[str, Labels]:
         return {"states": self.states, "inputs": self.inputs, "outputs": self.outputs, "equations": self.equations}
 
@@ -257,8 +265,7 @@ class DescriptorSystem:
             return NotImplemented
         mine, theirs = self._data, other._data
         return (
-            all(entries.same_as(theirs.matrices[key]) for key, entries in mine.matrices.items())
-            and mine.D.same_as(theirs.D)
+            all(entries.same_as(theirs.matrices_and_D[key]) for key, entries in mine.matrices_and_D.items())
             and all(labels.all == theirs.labels[key].all for key, labels in mine.labels.items())
             and (self.fixed, self.name, repr(self.dt)) == (other.fixed, other.name, repr(other.dt))
         )

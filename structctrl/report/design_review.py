@@ -179,6 +179,6 @@ def gather(system: DescriptorSystem, params: Any, options: dict[str, Any], progr
 
 def _mended(system: DescriptorSystem, proposal: Proposal) -> DescriptorSystem:
     """Irregular gains stand for all gains: equal ones could fail where others would not."""
-    if any(entries.has_symbols for entries in system._data.matrices.values()):
+    if system._data.has_symbols:
         return proposal.apply()
     return proposal.apply(np.random.default_rng(0).uniform(1, 2, len(proposal._plan.rows)))

@@ -16,7 +16,7 @@ from .._text import count
 from ..analysis.needs import Needs
 from ..graph.csr import Graph, Ints
 from ..graph.search import largest_ahead
-from .scene import BLUE, CROWDED, CUT_OFF, GREY, INK, Scene, literal, shortened
+from .scene import BLUE, GREY, INK, Scene, literal, shortened
 
 _BOXES, _TARGETS = 12, 4
 _LEFT, _RIGHT, _HALF = 2.2, 7.8, 0.36
@@ -90,8 +90,7 @@ class FlowFigure:
         facts = [count(len(members), noun)] if len(members) > 1 or is_port else []
         blocks = len(np.unique(scene.blocks.row_part[rows]))
         facts = [f"{facts[0]} in {blocks:,} blocks"] if blocks > 1 and facts else facts
-        marks = [(scene.cut_off, CUT_OFF, scene.cut_off_text), (scene.crowded, CROWDED, "too few terms")]
-        faults = [(style, text) for marked, style, text in marks if marked[rows].any()]
+        faults = [(style, text) for marked, style, text in scene.faults if marked[rows].any()]
         facts += [text for _, text in faults]
         if len(rows) != len(columns) and not is_port:
             facts.append("ill-posed")

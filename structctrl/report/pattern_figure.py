@@ -15,7 +15,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ..graph.csr import Graph, Ints
 from ..model.labels import Labels
-from .scene import BLUE, CROWDED, CUT_OFF, GREY, INK, Scene, literal, shortened
+from .scene import BLUE, GREY, INK, Scene, literal, shortened
 
 _ALL_UP_TO, _SINGLED_OUT, _SHARED_CELLS, _INPUT_CELLS = 30, 10, 20, 6
 
@@ -39,10 +39,7 @@ class PatternFigure:
         scene, structure = self.scene, self.scene.structure
         points = self.pitch * 72
         key: list[Any] = []
-        for marks, style, text in (
-            (scene.cut_off, CUT_OFF, scene.cut_off_text),
-            (scene.crowded, CROWDED, "too few terms"),
-        ):
+        for marks, style, text in scene.faults:
             for cell in np.unique(self._row_cells(np.flatnonzero(marks))):
                 ax.add_patch(Rectangle((0, cell), self.shape[1], 1, linewidth=0, **style))
             key += [Patch(label=text, **style)] * bool(marks.any())

@@ -13,7 +13,7 @@ import numpy as np
 from .._text import printable
 from ..analysis.structure import Structure
 from ..analysis.wording import Words
-from ..dmi.partition import Partition, partition
+from ..dmi.partition import Partition
 from ..graph.csr import Bools, Ints, mask
 from ..model.system import Data
 
@@ -41,10 +41,9 @@ class Scene:
     new_rows: Ints
     new_columns: Ints
 
-    @cached_property
+    @property
     def blocks(self) -> Partition:
-        """The DM partition of A - sK, which also splits what the inputs reach."""
-        return partition(self.structure.square, self.structure.pairing)
+        return self.structure.square_parts
 
     @cached_property
     def cut_off(self) -> Bools:
@@ -57,8 +56,10 @@ class Scene:
         return np.asarray(self.structure.crowded | (self.blocks.row_part < 0))
 
     @property
-    def cut_off_text(self) -> str:
-        return "no output sees it" if self.words.dual else "no input reaches it"
+    def faults(self) -> list[tuple[Bools, dict[str, Any], str]]:
+        """Each kind of fault: its rows, its hatch and its caption."""
+        cut_off = "no output sees it" if self.words.dual else "no input reaches it"
+        return [(self.cut_off, CUT_OFF, cut_off), (self.crowded, CROWDED, "too few terms")]
 
 
 def shortened(label: str, width: int) -> str:
