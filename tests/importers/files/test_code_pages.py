@@ -52,4 +52,4 @@ def test_western_labels_and_foreign_titles_load(load):
     labels = ("Größe", "ação", "T [°C]", "µ", "été")
     assert load("cp1252", {"A": "1", "B": ",".join(labels) + "\n1,1,1,1,1"}, names={}).ninputs == 5
     assert load("cp1252", {"A": "p\n1", "B": ",".join(labels) + "\n1,1,1,1,1"}).input_labels == labels
-    assert load("cp1251", {"A": "Матрица\n0,1\n-2,-3\n", "B": "0\n1\n"}).A.toarray().tolist() == FULL
+    assert load("cp1251", {"A": "Матрица\n0,1\n-2,-3\n", "B": "0\n1\n"}).A.tolist() == FULL
