@@ -1,48 +1,96 @@
 """Text in a legacy code page, which nothing in a file names.
 
-A few short labels are too little to tell Shift JIS from GBK or Windows-1251, and a guess would garble them. So only
-what reads as Western text is kept. The rest is marked as lost, which does no harm in a title or a comment.
+It is read as Windows-1252 where it is spelled like Western text, and in a Japanese, Chinese, Korean or Cyrillic code
+page where that gives a common word. The rest is marked as lost. That does no harm in a title or a comment, and a
+label with the mark is refused.
 """
 
 from __future__ import annotations
 
 import re
 
+from ..._text import listing
 from ...errors import ModelError
 from ...model.system import DescriptorSystem
+from .eastern_text import eastern_code_page, is_common_word
+from .western_text import spelling_of
 
 LOST = "\ufffd"  # Stands for characters that could not be decoded.
-LEGACY_NOTE = "is not UTF-8 and was read as Windows-1252; save it as UTF-8 if names look wrong."
 REMEDY = 'The text is not UTF-8, and its code page is unknown or mixed: save it as UTF-8 (in Excel, "CSV UTF-8").'
 
-_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
-_SMALL, _CAPITAL = "[ß-öø-ÿœšž]", "[À-ÖØ-ßŒŠŽŸ]"
-_SIGN = "[\u00a0°µ²³±×·÷–—‘’“”„«»…€£§©®™‰½¼¾ºª¿¡]"
-# In other scripts whole words lie beyond ASCII. In Western text it is one character, or two within a word (Größe).
-_WESTERN_ALONE = re.compile(f"\u00a0*(?:{_SMALL}|{_CAPITAL}|{_SIGN})\u00a0*")
-_WESTERN_IN_A_WORD = re.compile(f"{_SMALL}{{2}}|{_CAPITAL}{{2}}|[ÄÖ][ßä]|Üß|[“„«‘]{_CAPITAL}|{_SMALL}[”“»’]")
-# A Greek or Cyrillic letter has the byte of an accented one. It stands alone or with one more letter: ω, Δx, Uя.
-_ACCENTED = f"(?:{_SMALL}|{_CAPITAL})"
-_LIKE_A_SYMBOL = re.compile(f"[A-Z]?{_ACCENTED}|(?!Öl){_ACCENTED}[A-Za-z]")
-_WORD = re.compile(f"(?:[A-Za-z]|{_ACCENTED})+")
+_END_OF_NOTE = "; save it as UTF-8 if names look wrong."
 _JAPANESE_ESCAPE = b"\x1b$"  # ISO-2022-JP stays within ASCII, and so would pass for UTF-8.
+_BYTES_BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
+_LOST_RUN = re.compile(r"[^\x00-\x7f]+\\?")  # In Shift JIS, the second byte of a character may be a backslash.
+_WORD = re.compile(r"[\w\x80-\U0010ffff]+")
+_START_OF_UTF8 = re.compile(rb"[\xc2-\xd7\xe0-\xf4]")  # Arabic is left out, since "Ø²" has its bytes.
+# A short word in a code page may be valid UTF-8 by chance: one of two bytes in GBK or its like, or of three in DOS 866.
+# It then mostly gives a phonetic or archaic letter, a Hebrew point or a rare sign.
+_VALID_IN_BOTH = re.compile(rb"(?:[\x00-\x7f]++|[\xc2-\xdf][\xa1-\xbf]|[\xe0-\xef][\xa0-\xaf]{2})*+")
+_RARE_CHARACTER = re.compile(
+    "[¯\u01b1-\u0225\u0230-\u02b8\u02e5-\u02ff"
+    "\u0370-\u0383\u03e2-\u03ef\u0460-\u05c7\u1800-\u1bff\u2900-\u2bff\uf800-\uf8ff]"
+)
 
 
-def decode_legacy(raw: bytes) -> str:
-    """Decode bytes that are not UTF-8."""
-    text = raw.decode("cp1252", errors="replace")
-    runs = list(_BEYOND_ASCII.finditer(text))
-    foreign = [run for run in runs if not _is_western(run)]
-    # One foreign word shows that the short runs are foreign too. Partly valid UTF-8 was pasted from two encodings.
-    is_partly_utf8 = not raw.decode("utf-8", errors="ignore").isascii()
-    if is_partly_utf8 or any(len(run[0]) > 1 for run in foreign):
-        text = _BEYOND_ASCII.sub(LOST, text)
-    else:
-        text = _BEYOND_ASCII.sub(lambda run: run[0] if _is_western(run) else LOST, text)
-        accented_words = [word for word in _WORD.findall(text) if not word.isascii()]
-        if all(map(_LIKE_A_SYMBOL.fullmatch, accented_words)):  # No word shows that the text is Western.
-            text = re.sub(_ACCENTED, LOST, text)
-    return text.replace(LOST + "\\", LOST)  # In Shift JIS, the second byte of a character may be a backslash.
+class LegacyDecoder:
+    """Decodes the parts of a text that is not UTF-8, such as the files of a set. The whole text decides how."""
+
+    def __init__(self, whole: bytes) -> None:
+        # Numbers tell nothing, and are most of a large file.
+        whole = b"\n".join(line for line in whole.splitlines() if not line.isascii())
+        spelling = spelling_of(_as_western(whole))
+        self._is_western = spelling.has_western_words
+        # Partly valid UTF-8 was pasted from two encodings. A character of two bytes is often valid by chance.
+        runs = set(_BYTES_BEYOND_ASCII.findall(whole))
+        utf8_runs = [run for run in runs if _START_OF_UTF8.match(run) and is_utf8(run)]
+        is_mixed = any(len(run) > 2 for run in utf8_runs)
+        is_foreign = bool(spelling.foreign) and not self._is_western
+        self.code_page = eastern_code_page(whole) if is_foreign and not is_mixed else None
+        self._is_all_lost = is_foreign or bool(utf8_runs)
+
+    def decode(self, raw: bytes) -> str:
+        if self.code_page:
+            return raw.decode(self.code_page.codec, "replace")
+        return "".join(map(self._western_line, _as_western(raw).splitlines(keepends=True)))
+
+    def note(self, source: str, text: str) -> str:
+        """Say how `source` was read, and quote the words of its `text` that depend on that."""
+        name = self.code_page.name if self.code_page else "Windows-1252"
+        return f"{source} is not UTF-8 and was read as {name}, which gives {_quoted_words(text)}{_END_OF_NOTE}"
+
+    def _western_line(self, line: str) -> str:
+        if line.isascii():
+            return line
+        if self._is_all_lost:
+            return _LOST_RUN.sub(LOST, line)
+        spelling = spelling_of(line)
+        unread = spelling.foreign if self._is_western else spelling.foreign + spelling.doubtful
+        pieces, position = [], 0
+        for start, end in sorted(word.span() for word in unread):
+            end += line.startswith("\\", end)
+            pieces += [line[position:start], _LOST_RUN.sub(LOST, line[start:end])]
+            position = end
+        return "".join(pieces) + line[position:]
+
+
+def is_utf8(raw: bytes) -> bool:
+    """Whether the bytes are valid UTF-8, and not by chance: 水位 in GBK is, and would give "ˮλ"."""
+    if raw.isascii():
+        return True
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        return False
+    return not any(map(is_common_word, set(_BYTES_BEYOND_ASCII.findall(raw))))
+
+
+def doubts_about_utf8(source: str, raw: bytes) -> list[str]:
+    """A note, if valid UTF-8 looks as if it were so by chance. It may be right, and so is not refused."""
+    if raw.isascii() or not _VALID_IN_BOTH.fullmatch(raw) or not _RARE_CHARACTER.search(raw.decode()):
+        return []
+    words = _quoted_words(raw.decode())
+    return [f"{source} may be in another code page, but was read as UTF-8, which gives {words}{_END_OF_NOTE}"]
 
 
 def refuse_escapes(raw: bytes) -> None:
@@ -52,14 +100,17 @@ def refuse_escapes(raw: bytes) -> None:
 
 def refuse_lost_labels(system: DescriptorSystem) -> None:
     """Refuse a system whose labels came from text that could not be decoded."""
-    if not any(note.endswith(LEGACY_NOTE) for note in system.notes):
+    if not any(note.endswith(_END_OF_NOTE) for note in system.notes):
         return
     labels = (*system.state_labels, *system.input_labels, *system.output_labels, *system.equation_labels)
     if any(LOST in label for label in labels):
         raise ModelError(REMEDY)
 
 
-def _is_western(run: re.Match[str]) -> bool:
-    neighbours = run.string[max(run.start() - 1, 0) : run.start()] + run.string[run.end() : run.end() + 1]
-    in_a_word = any(character.isalpha() for character in neighbours)
-    return bool(_WESTERN_ALONE.fullmatch(run[0]) or (in_a_word and _WESTERN_IN_A_WORD.fullmatch(run[0])))
+def _quoted_words(text: str) -> str:
+    words = (word for line in text.splitlines() if not line.isascii() for word in _WORD.findall(line))
+    return listing([f'"{word[:30]}"' for word in dict.fromkeys(words) if not word.isascii()])
+
+
+def _as_western(raw: bytes) -> str:
+    return raw.decode("cp1252", errors="replace")

@@ -15,6 +15,7 @@ from ...errors import ModelError
 from ...model.system import DescriptorSystem
 from ..origin import with_origin
 from ..symbolic.equations import Equations
+from .code_pages import LOST, REMEDY
 from .design_table import check_format, check_keys, with_design
 from .expression_parser import constants_only, is_name, normal_name, parse
 from .text import PLAIN_PUNCTUATION, read_text
@@ -85,6 +86,8 @@ def _parse_toml(text: str, float_type: type) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=float_type)
     except (ValueError, RecursionError) as error:
+        if LOST in text and "overwrite" in str(error):  # Labels that could not be decoded are all alike.
+            raise ModelError(REMEDY) from None
         raise ModelError(
             f"This is not valid TOML: {printable(error)[:200]}. Equations go in straight double quotes."
         ) from None

@@ -7,10 +7,11 @@ import gzip
 import math
 import re
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
 
 from ...errors import ModelError
-from .code_pages import LEGACY_NOTE, decode_legacy, refuse_escapes
+from .code_pages import LegacyDecoder, doubts_about_utf8, is_utf8, refuse_escapes
 from .limits import MAX_TEXT_BYTES
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -37,16 +38,38 @@ _NONZERO_BEFORE_EXPONENT = re.compile(r"[^eEdD]*[1-9]")
 
 def read_text(path: Path, notes: list[str]) -> str:
     """Decode a file, gzipped or not, and end its lines with \\n. A guessed encoding goes into `notes`."""
-    raw = read_bytes(path)
+    return read_texts({"": path}, notes)[""]
+
+
+def read_texts(paths: Mapping[str, Path], notes: list[str]) -> dict[str, str]:
+    """Like `read_text`, for the files of a set. Those that are not Unicode are taken to share one code page."""
+    contents = {key: read_bytes(path) for key, path in paths.items()}
+    texts = {key: _unicode_text(raw) for key, raw in contents.items()}
+    decoder = LegacyDecoder(b"\n".join(raw for key, raw in contents.items() if texts[key] is None))
+    tidy_texts = {}
+    for key, text in texts.items():
+        if text is None:
+            text = decoder.decode(contents[key])
+            notes.append(decoder.note(paths[key].name, text))
+        else:
+            notes += doubts_about_utf8(paths[key].name, contents[key])
+        tidy_texts[key] = _tidy(text)
+    return tidy_texts
+
+
+def _unicode_text(raw: bytes) -> str | None:
+    """None stands for a legacy code page."""
     refuse_escapes(raw)
     encoding = _unicode_encoding(raw)
+    if encoding == "utf-8":
+        return raw.decode() if is_utf8(raw) else None
     try:
-        text = raw.decode(encoding)
+        return raw.decode(encoding)
     except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise ModelError("The encoding of the text is unknown or mixed: save the file as UTF-8.") from None
-        text = decode_legacy(raw)
-        notes.append(f"{path.name} {LEGACY_NOTE}")
+        raise ModelError("The encoding of the text is unknown or mixed: save the file as UTF-8.") from None
+
+
+def _tidy(text: str) -> str:
     if "\0" in text:
         raise ModelError("The file holds NUL bytes, so it is not text: check that its ending says what it is.")
     text = text.replace("\r\n", "\n").replace("\r", "\n")

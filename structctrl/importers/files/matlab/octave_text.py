@@ -18,6 +18,7 @@ from scipy import sparse
 from ...._text import printable
 from ....errors import ModelError
 from ....model.entry_checks import check_size
+from ..code_pages import LegacyDecoder, doubts_about_utf8, is_utf8
 from ..limits import MAX_STRUCT_DEPTH
 from ..text import read_bytes, read_text
 from .workspace import Cell, Object, Struct, unreadable
@@ -26,7 +27,9 @@ _RECORD = re.compile(rb"^# name: *(.*?) *\n# type: *(?:global )?(.*?) *(?:\n|\Z)
 _KEYWORD = re.compile(rb"^# (\w+): *(.*?) *$", re.MULTILINE)
 _COMMENT = re.compile(rb"^#.*", re.MULTILINE)
 _TEXT_HEAD = re.compile(rb"# elements: *(\d+) *(?:\n|\Z)|# ndims: *\d+ *\n([ \d]+)\n")
-_TEXT_ROW = re.compile(rb"\n?# length: *(\d+) *\n")
+_TEXT_ROW = re.compile(rb"\s*# length: *(\d+) *\n")
+_END_OF_LINE = re.compile(rb"[ \t]*(?:\n|\Z)")
+_WHOLE_LINE = re.compile(rb"(.*)(?=\n(?:# length:|[ \t]*\n))")  # The next row or an empty line follows.
 _TEXT_TYPES = ("string", "sq_string", "null_string", "null_sq_string")
 _CONTAINER_TYPES = ("cell", "scalar struct", "struct", "class", "function handle", "lazy_index")
 _COMPLEX_PUNCTUATION = bytes.maketrans(b"(,)", b"   ")
@@ -41,7 +44,8 @@ def is_octave_text(start: bytes) -> bool:
     return text.startswith(("# Created by Octave", "# name:"))
 
 
-def read_octave_text(path: Path) -> dict[str, Any]:
+def read_octave_text(path: Path, notes: list[str]) -> dict[str, Any]:
+    """Return the variables. A guessed encoding goes into `notes`."""
     reader = _Reader(_bytes_as_written(path))
     values: dict[str, Any] = {}
     try:
@@ -53,6 +57,9 @@ def read_octave_text(path: Path) -> dict[str, Any]:
             f"This Octave text file is damaged or cut short ({printable(error)}): save only the model's variables, "
             "as in save model.mat A B C."
         ) from None
+    if reader.legacy_texts:
+        notes.append(reader.decoder.note(path.name, "\n".join(reader.legacy_texts)))
+    notes += doubts_about_utf8(path.name, reader.text)
     return values
 
 
@@ -96,6 +103,9 @@ class _Reader:
     def __init__(self, text: bytes) -> None:
         self.text = text
         self.position = 0
+        # Octave writes the bytes of a text as it got them, so those typed in an old editor are in its code page.
+        self.decoder = LegacyDecoder(b"" if is_utf8(text) else text)
+        self.legacy_texts: list[str] = []
 
     def has_more(self) -> bool:
         return _RECORD.search(self.text, self.position) is not None
@@ -142,13 +152,25 @@ class _Reader:
             if row is None:
                 raise ValueError("a text lacks its length")
             self.position = row.end()
-            rows.append(self._take(int(row[1])))
-            if self.text[self.position : self.position + 1] not in (b"\n", b""):
-                raise ValueError("a text is not as long as it says; an editor may have changed its encoding")
-        try:
-            return [row.decode() for row in rows]
-        except UnicodeDecodeError:
-            return unreadable("text that is not UTF-8")
+            rows.append(self._decode(self._row(int(row[1]))))
+        return rows
+
+    def _row(self, nbytes: int) -> bytes:
+        start, end = self.position, self.position + nbytes
+        is_as_written = _END_OF_LINE.match(self.text, end) and end <= len(self.text)
+        # An editor shortens a line when it trims the spaces at its end, or saves UTF-8 in a code page.
+        line = _WHOLE_LINE.match(self.text, start)
+        if line and line.end() < end and not (is_as_written and self.text[line.end() : end].strip()):
+            return self._take(len(line[0]))
+        if not is_as_written:
+            raise ValueError("a text is not as long as it says; an editor may have changed its encoding")
+        return self._take(nbytes)
+
+    def _decode(self, row: bytes) -> str:
+        if row.isascii() or (is_utf8(row) and not self.decoder.code_page):
+            return row.decode()
+        self.legacy_texts.append(self.decoder.decode(row))
+        return self.legacy_texts[-1]
 
     def _take(self, nbytes: int) -> bytes:
         start, self.position = self.position, self.position + nbytes

@@ -57,7 +57,7 @@ def load_matlab(
         if not models:
             raise
         raise ModelError(f"{error} Or take an ss object, with system={printable(models[0])}.") from None
-    notes = [*system.notes, *_notes_on_the_rest(contents, models)]
+    notes = [*system.notes, *workspace.notes, *_notes_on_the_rest(contents, models)]
     if models and system.dt and "dt" not in (names or {}):  # As after sampled = c2d(ss(A, B, C, D), Ts).
         notes.append("The time step may be an ss object's. If the matrices are continuous, give names: dt=None.")
     return system_from(replace(data_of(system), notes=tuple(notes)))
@@ -107,7 +107,8 @@ def _load_object(path: Path, workspace: Workspace, name: str, index: int | None,
     if saved.class_name != "ss":
         raise _no_ss_object(name, saved.class_name)
     model = read_realization(path, name, saved, index)
-    return system_of(model, name if index is None else f"{name}[{index}]", path, tol)
+    system = system_of(model, name if index is None else f"{name}[{index}]", path, tol)
+    return system_from(replace(data_of(system), notes=(*system.notes, *workspace.notes)))
 
 
 def _refuse_other_models(workspace: Workspace, contents: Contents) -> None:

@@ -25,7 +25,7 @@ _BARE_NUMBERS = re.compile(rb"\s*[-+.\d][-+.,;\deEInfNaA\s]*")
 
 def read_workspace(path: Path) -> Workspace:
     workspace = Workspace()
-    for name, value in _read_values(path).items():
+    for name, value in _read_values(path, workspace.notes).items():
         workspace.add(name, value)
     return workspace
 
@@ -35,7 +35,7 @@ def is_hdf5(path: Path) -> bool:
     return _version(start) in _VERSION_73 or start.startswith(_HDF5_MARK) or start.startswith(_HDF5_MARK, _HDF5_OFFSET)
 
 
-def _read_values(path: Path) -> dict[str, Any]:
+def _read_values(path: Path, notes: list[str]) -> dict[str, Any]:
     start = _start(path)
     if _version(start) in _VERSION_5:
         return read_version5(path.read_bytes())
@@ -45,7 +45,7 @@ def _read_values(path: Path) -> dict[str, Any]:
 
         return read_version73(path)
     if is_octave_text(_unzipped(path, start)):
-        return read_octave_text(path)
+        return read_octave_text(path, notes)
     if 0 in start[:4]:  # Version 4 has no header, and starts with a small number.
         from .version4 import read_version4
 

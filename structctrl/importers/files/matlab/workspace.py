@@ -48,6 +48,7 @@ class Workspace:
 
     variables: dict[str, Any] = field(default_factory=dict)
     objects: dict[str, Object] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # On how the file was read.
 
     def add(self, name: str, value: Any) -> None:
         """Add a variable, or all that it holds. Names are as in MATLAB: plant.A, plants(2).A, models{2}."""
