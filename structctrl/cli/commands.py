@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from .._text import printable
 from ..errors import ModelError
 from ..importers.files.load import load
+from ..importers.files.symbol_note import with_values_noted
 from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
 from ..proposals.result import Proposal
@@ -31,7 +32,7 @@ class Answer(NamedTuple):
 
 
 def check(args: argparse.Namespace) -> Answer:
-    system = _load_model(args)
+    system = _as_shown(_load_model(args), args)
     verdict = check_observability(system) if args.observability else check_controllability(system)
 
     asked_for_values = args.values or args.param or args.rtol is not None
@@ -66,7 +67,8 @@ def propose(args: argparse.Namespace) -> Answer:
         proposal.apply(args.gain).save(args.save)
 
     def text() -> str:
-        verdict = check_observability(system) if args.sensors else check_controllability(system)
+        shown = _as_shown(system, args)  # The saved model keeps its symbols, and so the whole note on them.
+        verdict = check_observability(shown) if args.sensors else check_controllability(shown)
         # The verdict prints the importer's notes, so the proposals leave them out.
         paragraphs = [str(verdict)]
         paragraphs += value_lines.proposal_paragraphs(
@@ -84,7 +86,7 @@ def review(args: argparse.Namespace) -> Answer:
         # A bad name is refused now, and not after minutes of work.
         check_ending(Path(args.output))
         _refuse_to_overwrite(args.output, args.file)
-    system = _load_model(args)
+    system = _as_shown(_load_model(args), args)
     result = review_of(system, goal=args.goal, **options.values(args), **options.design(args, data_of(system)))
     last_line = _write_report(result, args.output) if args.output else "Add -o report.html to write the whole report."
 
@@ -128,6 +130,11 @@ def _load_model(args: argparse.Namespace) -> DescriptorSystem:
     system = load(args.file, names=options.names(args), tol=args.tol)
     memory.reserve_for(data_of(system))
     return system
+
+
+def _as_shown(system: DescriptorSystem, args: argparse.Namespace) -> DescriptorSystem:
+    """The notes must not say that a name has no value if --param gives it one."""
+    return with_values_noted(system, options.values(args)["params"]) if args.param else system
 
 
 def _proposal(system: DescriptorSystem, args: argparse.Namespace, goal: str) -> Proposal:

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy
 
-from ..._text import listing, printable, suggestion
+from ..._text import printable, suggestion
 from ...errors import ModelError
 from ...model.system import DescriptorSystem
 from ..origin import with_origin
@@ -18,6 +18,7 @@ from ..symbolic.equations import Equations
 from .code_pages import LOST, REMEDY
 from .design_table import check_format, check_keys, with_design
 from .expression_parser import constants_only, is_name, normal_name, parse
+from .symbol_note import symbol_notes
 from .text import PLAIN_PUNCTUATION, read_text
 
 _KEYS = ("format", "name", "states", "inputs", "equations", "outputs", "parameters", "op_point", "design")
@@ -51,8 +52,7 @@ def read_model_file(path: Path, tol: float) -> DescriptorSystem:
     equations = Equations(residuals, states, inputs, outputs)
     system = equations.linearize(op_point, path.name, name=str(document.get("name", path.stem)), tol=tol)
     system = with_design(system, document.get("design", {}))
-    if scope.symbols:  # A misspelt state becomes a symbol, and shows up here.
-        notes.append(f"Names without a value, kept as symbols: {listing(sorted(scope.symbols), 20)}.")
+    notes += symbol_notes(scope.symbols)
     return with_origin(system, path.name, [f"Read from {path.name}.", *notes])
 
 
