@@ -114,7 +114,7 @@ def test_a_slope_that_varies_with_time_must_be_frozen(kind, gain):
 @both_kinds
 def test_a_term_in_time_alone_needs_no_time(kind):
     system = sc.from_casadi(scalar(lambda x, u, t: -x + u + ca.sin(t), kind), op_point={})
-    assert (system.A[0, 0], len(system.notes)) == (-1, 1)
+    assert (system.A[0, 0], system.notes[1:]) == (-1, ("Time enters x', but changes no slope; that term is left out.",))
 
 
 @both_kinds

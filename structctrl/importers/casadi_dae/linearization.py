@@ -29,11 +29,14 @@ def linearize(dae: Mapping[str, Any], op_point: Any) -> DescriptorSystem:
     """Do the work of `from_casadi`."""
     model = read_model(dae)
     jacobian = _Jacobian(model)
+    given = np.full(len(model.labels), np.nan) if op_point is None else read_op_point(op_point, model)
     if op_point is None:
         _require_constants(jacobian, model, left_open=list(model.positions["t"]))
         slopes, notes = jacobian.matrix(np.ones(len(jacobian.rows), bool)), [_PATTERN_NOTE]
     else:
-        slopes, notes = _slopes_at(read_op_point(op_point, model), jacobian, model)
+        slopes, notes = _slopes_at(given, jacobian, model)
+    if np.isnan(given[list(model.positions["t"])]).any():
+        notes += _time_notes(model)
 
     n = model.nvariables
     is_differential = np.arange(n) < len(model.positions["x"])
@@ -105,6 +108,15 @@ def _slopes_at(given: Floats, jacobian: _Jacobian, model: Model) -> tuple[sparse
     rows = np.flatnonzero((is_off & can_be_told)[: model.nvariables])
     labels = model.row_labels
     return slopes, notes + equilibrium_notes([labels[row] for row in rows], values[rows].tolist())
+
+
+def _time_notes(model: Model) -> list[str]:
+    """Time was left open, so no slope depends on it. It may still enter in a term of its own."""
+    rows = np.flatnonzero(_dependence(model.expressions, model)[:, list(model.positions["t"])].sum(axis=1))
+    if not len(rows):
+        return []
+    labels = model.row_labels
+    return [f"Time enters {listing([labels[row] for row in rows])}, but changes no slope; that term is left out."]
 
 
 def _require_constants(jacobian: _Jacobian, model: Model, left_open: list[int]) -> None:

@@ -134,7 +134,7 @@ def _read_point(sys: Any, op_point: Any, labels: list[str]) -> Floats:
             point = _point_from_pair(sys, x, u)
     except ModelError:
         raise  # It is a ValueError too, and already names an unknown label.
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         sizes = f"{count(sys.nstates, 'state')} and {count(len(sys.input_labels), 'input')}"
         raise ModelError(
             f"A nonlinear system needs an operating point, here real values for {sizes}: "
@@ -149,7 +149,7 @@ def _point_from_labels(values: Mapping[Any, Any], labels: list[str]) -> Floats:
     known = Labels.of("state or input", labels)
     point = np.zeros(len(labels))
     for label, value in values.items():
-        point[known.index(label, "op_point")] = value
+        point[known.index(label, "op_point")] = _vector(value, 1)[0]
     return point
 
 

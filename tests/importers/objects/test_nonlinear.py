@@ -71,6 +71,8 @@ def test_all_four_matrices_equal_the_derivatives(op_point):
     [
         ((1, 0), "2 states and 1 input"),
         (([0, 0], [1, 2]), "2 states and 1 input"),
+        ({"x[0]": np.complex128(1j)}, "real values"),
+        ({"x[0]": 10**400}, "real values"),
         ({"speed": 1}, 'no state or input is called "speed"'),
         (([0, np.nan], None), "NaN"),
     ],
