@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+from ..._text import printable
 from ...errors import ModelError
 from ...model.reading import read_entries
 from ...model.system import DescriptorSystem
@@ -45,10 +46,14 @@ def assemble(
         if options.get("dt", found["dt"]) != found["dt"]:
             raise ModelError(f"dt and {contents.describe(taken['dt'])} give different time steps: remove one.")
 
-    matrices = {role: contents.variables[name] for role, name in roles.taken.items()}
+    # They are read here, so that a fault is reported under the variable's own name.
+    matrices = {
+        role: read_entries(printable(name), contents.variables[name], vector="row" if role == "C" else "column")
+        for role, name in roles.taken.items()
+    }
     for role, shape in (("B", (sizes["states"], sizes["inputs"])), ("D", (sizes["outputs"], sizes["inputs"]))):
         if role in matrices and 1 in shape and contents.shape(taken[role]) == shape[::-1] != shape:
-            matrices[role] = read_entries(role, matrices[role], vector="column").transposed
+            matrices[role] = matrices[role].transposed
     system = _system_of(matrices, {**found, **options, "tol": tol})
     return with_origin(system, source, [_what_was_read(source, taken), *notes])
 

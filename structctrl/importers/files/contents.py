@@ -45,6 +45,10 @@ class Contents:
     def is_text(self, name: str) -> bool:
         return isinstance(self.variables[name], list)
 
+    def is_empty(self, name: str) -> bool:
+        """Whether it is MATLAB's [], {} or '', all of which say that there is nothing."""
+        return 0 in self.shape(name) if self.is_matrix(name) else self.variables[name] == []
+
     def shape(self, name: str) -> tuple[int, int]:
         """The rows and columns of a matrix. A vector counts as a column, and a scalar as 1×1."""
         padded = (*self.variables[name].shape, 1, 1)

@@ -12,10 +12,11 @@ from ...model.system import DescriptorSystem, data_of, system_from
 from .assembly import assemble
 from .contents import Contents
 from .design_table import with_design
-from .roles import Roles
+from .roles import LABEL_ROLES, Roles
 
 _CONSTRUCTOR_KEYS = ("states", "inputs", "outputs", "equations", "fixed", "name", "dt")
 DESCRIPTION_KEYS = (*_CONSTRUCTOR_KEYS, "format", "tol", "notes", "cautions", "design", "accuracy")
+_ONLY_FROM_SAVE = ("cautions", "accuracy")  # In a file of the user's own, these words mean something else.
 
 
 def assemble_described(
@@ -29,6 +30,7 @@ def assemble_described(
     tol: float,
 ) -> DescriptorSystem:
     """Build the system with the labels, notes, tolerance and design table of `description`, which may be empty."""
+    description = _what_applies(description, roles)
     saved_notes = description.get("notes", [])
     if isinstance(saved_notes, str):
         saved_notes = [saved_notes]
@@ -52,6 +54,21 @@ def assemble_described(
         data = data_of(system)
         system = system_from(replace(data, accuracy=read_saved_accuracy(description["accuracy"], data.matrices)))
     return with_design(system, description.get("design", {}))
+
+
+def _what_applies(description: dict[str, Any], roles: Roles) -> dict[str, Any]:
+    """Leave out the keys that say nothing of the system, and those that the user's `names` overrule."""
+
+    def applies(key: str, value: Any) -> bool:
+        if key in roles.given:
+            return False
+        if key in _ONLY_FROM_SAVE and "format" not in description:
+            return False
+        if key in LABEL_ROLES and isinstance(value, int):  # "inputs": 2 counts them, and names none.
+            return False
+        return value is not None or key in _CONSTRUCTOR_KEYS  # The constructor has its own meanings for None.
+
+    return {key: value for key, value in description.items() if applies(key, value)}
 
 
 def _cautions(description: dict[str, Any]) -> tuple[Caution, ...]:

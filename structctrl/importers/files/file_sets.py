@@ -6,20 +6,23 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..._text import listing
+from ..._text import listing, printable
 from ...errors import ModelError
-from .kinds import TABLE_ENDINGS, ending, holds_one_sheet, holds_one_sparse_matrix, kind_of
+from .kinds import TABLE_ENDINGS, UNREAD_KINDS, ending, holds_one_sheet, holds_one_sparse_matrix, kind_of
 
 # Matches A.mtx, baseA.mtx, base_a.csv, base.A and Ts.csv.
 _MEMBER_NAME = re.compile(
     r"""
     (?P<base>.*?)
-    (?P<letter>[ABCDEKM] | Ts | (?<![^\W_])[abcdekm])    # A small letter must stand alone: data.csv is no A.
-    (?:\.(?P<ending>(?i:mtx|csv|tsv|txt|dat|npy|npz|xlsx)))?
-    (?i:\.gz)?
+    (?P<letter>[ABCDEKM] | Ts | (?<![^\W_])(?:[abcdekm]|dt))    # A small letter must stand alone: data.csv is no A.
+    (?:\.(?P<ending>(?i:mtx|mm|csv|tsv|txt|dat|npy|npz|xlsx | mat|json|xls|xlsm|ods|h5|hdf5|pkl|pickle)))?
+    (?i:\.(?:gz|bz2|xz|zst|zip))?
     """,
     re.VERBOSE,
 )
+# No set is read from these. They are only noticed, so that an E.mat beside A.csv and B.csv is not passed over.
+_OTHER_ENDINGS = ("mat", "json", "xls", "xlsm", "ods", "h5", "hdf5", "pkl", "pickle")
+_OTHER_FAMILY = "other"
 
 
 @dataclass
@@ -28,10 +31,11 @@ class FileSet:
 
     name: str
     family: str  # "text" and "workbook" hold tables; "mtx" and "numpy" hold matrices of a stated size.
-    files: dict[str, Path] = field(default_factory=dict)  # By capital letter, or "Ts".
+    files: dict[str, Path] = field(default_factory=dict)  # By capital letter, "Ts" or "dt".
     # The next two are errors only if this set is the one to load.
     duplicates: list[tuple[str, Path]] = field(default_factory=list)  # Such as A.tsv beside A.csv.
     strays: list[Path] = field(default_factory=list)  # Such as E.npy beside A.csv and B.csv.
+    passed_over: list[Path] = field(default_factory=list)  # Such as K.mat, which is more likely a gain.
 
     @property
     def paths(self) -> list[Path]:
@@ -47,6 +51,16 @@ class FileSet:
         else:
             # The order of the letters, unlike that of the file names, is the same for every spelling.
             self.files = dict(sorted({**self.files, letter: path}.items()))
+
+    def notice(self, remnant: FileSet) -> None:
+        """Keep track of the files of another format that have a letter which this set lacks."""
+        for letter, path in remnant.files.items():
+            if letter not in self.files:
+                may_be_unrelated = letter == "dt" or (remnant.family == _OTHER_FAMILY and letter not in ("B", "E"))
+                (self.passed_over if may_be_unrelated else self.strays).append(path)
+
+    def notes(self) -> list[str]:
+        return [f"{printable(path.name)} was left out: it has another format." for path in self.passed_over]
 
     def check(self) -> None:
         if self.duplicates:
@@ -71,41 +85,44 @@ def sets_in(folder: Path) -> list[FileSet]:
         # Without a known ending, the letter must be the ending, and a capital: plant.A is a matrix, plant.m a script.
         if not match["ending"] and not (base.endswith(".") and letter.isupper()):
             continue
-        if family := _family(path):
-            empty_set = FileSet(base.rstrip("._- ") or folder.resolve().name, family)
-            sets.setdefault(base, {}).setdefault(family, empty_set).add(letter.capitalize(), path)
+        family = _family(path)
+        empty_set = FileSet(base.rstrip("._- ") or folder.resolve().name, family)
+        key = letter if letter == "dt" else letter.capitalize()
+        sets.setdefault(base, {}).setdefault(family, empty_set).add(key, path)
 
     models = []
+    paths_by_name = {path.name: path for path in paths}
     for base, by_family in sets.items():
         for file_set in by_family.values():
-            _add_A_named_for_the_set(file_set, base, paths)
+            _add_A_named_for_the_set(file_set, base, paths_by_name)
         remnants = [other for other in by_family.values() if not other.may_be_model]
         for file_set in by_family.values():
-            if file_set.may_be_model:
-                further = {letter: path for other in remnants for letter, path in other.files.items()}
-                file_set.strays = [path for letter, path in further.items() if letter not in file_set.files]
+            if file_set.may_be_model and file_set.family != _OTHER_FAMILY:
+                for remnant in remnants:
+                    file_set.notice(remnant)
                 models.append(file_set)
     return models
 
 
-def _family(path: Path) -> str | None:
-    """None for a file that holds a whole model, whatever its name."""
+def _family(path: Path) -> str:
     try:
         kind = kind_of(path)
     except OSError:  # That matters only if its set is loaded, and is reported then.
         kind = ending(path)
+    if ending(path) in _OTHER_ENDINGS or kind in UNREAD_KINDS:
+        return _OTHER_FAMILY
     if kind == "npz":
-        return "numpy" if holds_one_sparse_matrix(path) else None
+        return "numpy" if holds_one_sparse_matrix(path) else _OTHER_FAMILY
     if kind == "xlsx":
-        return "workbook" if holds_one_sheet(path) else None
+        return "workbook" if holds_one_sheet(path) else _OTHER_FAMILY
     if kind == "npy":
         return "numpy"
     return "text" if ending(path) in TABLE_ENDINGS and kind != "mtx" else "mtx"
 
 
-def _add_A_named_for_the_set(file_set: FileSet, base: str, paths: list[Path]) -> None:
+def _add_A_named_for_the_set(file_set: FileSet, base: str, paths: dict[str, Path]) -> None:
     """SuiteSparse has plant.mtx beside plant_B.mtx."""
     if file_set.family == "mtx" and base.endswith("_") and "A" not in file_set.files:
         A_name = base.removesuffix("_") + ".mtx"
-        if found := [path for path in paths if path.name in (A_name, A_name + ".gz")]:
-            file_set.add("A", found[0])
+        if found := paths.get(A_name) or paths.get(A_name + ".gz"):
+            file_set.add("A", found)

@@ -24,6 +24,7 @@ from .text import PLAIN_PUNCTUATION, to_float
 
 _MAX_EXACT_INTEGER = 2**53  # Floating point holds every integer below this.
 _MAX_DENSE_ENTRIES = 10**9  # A larger matrix is handed to the user as sparse, whatever the file asks for.
+_ROLE_KEYS = ("A", "B", "C", "D", "E", "K", "M", "TS", "DAMPING")
 
 
 def parse_json(text: str) -> dict[str, Any]:
@@ -36,7 +37,7 @@ def parse_json(text: str) -> dict[str, Any]:
         raise ModelError(f"This is not valid JSON: {printable(error)[:200]}.") from None
     if not isinstance(document, dict):
         raise ModelError('The JSON must be an object, as in {"A": [[0, 1], [0, 0]], "B": [[0], [1]]}.')
-    if "schema_version" in document:
+    if "schema_version" in document and "controllability" in document:
         raise ModelError("This is a review, not a model: load the file that the review was made from.")
     check_format(document)
     return document
@@ -70,8 +71,8 @@ def _flatten(table: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[s
     for key, value in table.items():
         name = printable(prefix + key)
         if isinstance(value, dict) and "entries" not in value and depth < MAX_STRUCT_DEPTH:
-            if len(key) == 1 or key == "Ts":  # A C in a form that is not understood must not be passed over.
-                yield name, "table of keys"
+            if key.upper() in _ROLE_KEYS:  # A C in a form that is not understood must not be passed over.
+                yield name, "table of keys, not a list of rows"
             yield from _flatten(value, name + ".", depth + 1)
         elif value is not None:
             try:

@@ -85,7 +85,7 @@ def load(path: str | os.PathLike[str], *, names: Names | None = None, tol: float
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"load takes the name of a file or a folder, not a {type(path).__name__}.")
     check_scalars(0, tol)
-    path = Path(path).expanduser()
+    path = Path(os.path.expanduser(path))  # Unlike Path.expanduser, it lets a file be called ~plant.mat.
     try:
         system = _load_folder(path, names, tol) if path.is_dir() else _load_file(path, names, tol)
         refuse_lost_labels(system)
@@ -116,6 +116,8 @@ def _load_folder(folder: Path, names: Names | None, tol: float) -> DescriptorSys
     else:
         models = sorted(path for path in folder.iterdir() if ending(path) in _SINGLE_FILE_ENDINGS)
     if not models:
+        if packed := [path.name for path in sorted(folder.iterdir()) if path.is_file() and kind_of(path) == "packed"]:
+            raise ModelError(f"The folder holds no model that can be read as it is: unpack {listing(packed)}.")
         raise ModelError(f"The folder holds no model. structctrl reads {_KNOWN_KINDS}.")
     if len(models) > 1 and not file_sets and {"A", "B"} <= {path.stem.upper() for path in models}:
         raise ModelError(
@@ -163,7 +165,9 @@ def _load_file(path: Path, names: Names | None, tol: float) -> DescriptorSystem:
     # Any other file holds at most one matrix, and stands for the set that it belongs to.
     if file_set := _set_of(path):
         return load_set(file_set, names, tol)
-    if kind in ("mtx", "npy", *TABLE_ENDINGS):
+    if kind == "npy":
+        raise ModelError("One file holds one matrix: name the files A.npy, B.npy, and so on, or use numpy.savez.")
+    if kind in ("mtx", *TABLE_ENDINGS):
         raise ModelError(f"One file holds one matrix: name the files of a model A.{kind}, B.{kind}, and so on.")
     raise ModelError(f"The kind of this file is unknown. structctrl reads {_KNOWN_KINDS}.")
 

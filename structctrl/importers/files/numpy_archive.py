@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 import tokenize
 import zipfile
 import zlib
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 from numpy.lib import format as npy
 from scipy import sparse
 
@@ -22,6 +24,9 @@ from .limits import MAX_ARRAY_BYTES
 # An array's header is a Python literal, so damage there shows as an error of syntax.
 _DAMAGE = (ValueError, EOFError, RuntimeError, SyntaxError, tokenize.TokenError, zipfile.BadZipFile, zlib.error)
 _TOO_LARGE = "The arrays are above the limit of 4 GiB in all: save the model as a sparse .mat file."
+# How the pickle of an array ends whose one item is None, in protocols 3 and 4.
+_PICKLED_NONE = re.compile(rb"\](q.|\x94)Nat(q.|\x94)b\.\Z", re.DOTALL)
+_MAX_NONE_BYTES = 256
 
 
 def read_npz(path: Path) -> dict[str, Any]:
@@ -85,13 +90,17 @@ def _read_array(stream: IO[bytes], nbytes: int) -> Any:
     read_header = npy.read_array_header_1_0 if version == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read_header(stream)
     if dtype.hasobject:  # Unpickling would run whatever code the file asks for.
+        if shape == () and _PICKLED_NONE.search(stream.read(_MAX_NONE_BYTES)):
+            return np.zeros((0, 0))  # C=None says what MATLAB's C = [] does.
         return "pickled, and so not read; save a dense array"
     if math.prod(shape) * max(dtype.itemsize, 1) > nbytes:
         raise ValueError(f"it claims the size {shape} but holds only {nbytes} bytes")
     stream.seek(0)
     array = npy.read_array(stream, allow_pickle=False)
-    if array.dtype.kind in "US":  # Texts, which may be labels.
-        return array.astype(str).ravel().tolist()
+    if array.dtype.kind == "U":  # Texts, which may be labels.
+        return array.ravel().tolist()
+    if array.dtype.kind == "S":
+        return [text.decode() for text in array.ravel().tolist()]
     if array.ndim <= 2 and array.dtype.kind in "biufc":  # Booleans and every kind of number.
         return array
     return f"{array.ndim}-D array of {array.dtype}"

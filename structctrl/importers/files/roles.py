@@ -7,7 +7,7 @@ doubt, the user is asked.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..._text import listing, printable, suggestion
@@ -85,7 +85,7 @@ def _read_names(names: Names | None, contents: Contents) -> dict[str, str | None
     for role, name in names.items():
         if role not in _ROLES:
             raise ModelError(f'names: "{printable(role)}" is no role. Choose from {", ".join(_ROLES)}.')
-        if name is not None and name not in contents.variables:
+        if name is not None and not (isinstance(name, str) and name in contents.variables):
             nearest = suggestion(name, contents.variables)
             raise ModelError(f'names: the file has no variable "{printable(name)}". {nearest}')
 
@@ -105,10 +105,12 @@ class _Search:
 
     def run(self) -> None:
         wants_second_order = any(role in self.roles.given for role in _SECOND_ORDER_ROLES)
-        if not wants_second_order and self._take_leading_matrix("A", letter="A"):
+        if not wants_second_order and not self._is_A_a_parameter() and self._take_leading_matrix("A", letter="A"):
             self._take_descriptor_matrix()
         elif self._take_leading_matrix("mass", letter="M"):
             self._take_stiffness()
+            if not wants_second_order and "A" not in self.roles.given:
+                self.roles.left_out |= dict.fromkeys(self._unused("A"), "it is no state matrix for this B")
             self._take_damping()
         else:
             raise self._no_model_error()
@@ -116,6 +118,17 @@ class _Search:
         self._take_output_matrix()
         self._take_feedthrough()
         self._note_what_remains()
+
+    def _is_A_a_parameter(self) -> bool:
+        """Whether M, K and B fit each other, and all that is called A is such a thing as an area."""
+        contents = self.contents
+        if "A" in self.roles.given or not contents.shapes_known:
+            return False
+        A, M, K, B = (
+            {contents.shape(name) for name in contents.named({letter}) if contents.is_matrix(name)} for letter in "amkb"
+        )
+        sizes = {shape[0] for shape in M & K if _is_square_and_no_scalar(shape)}
+        return any(sizes & set(shape) for shape in B) and not any(map(_is_square_and_no_scalar, A))
 
     # One method for each role.
 
@@ -142,6 +155,7 @@ class _Search:
         square_E, square_K, square_M = (self._siblings_of_shape(letter, (n, n)) for letter in "EKM")
         candidates = square_E + square_K
         if not candidates:
+            self._pass_over_unusable_mass(n)
             self._refuse_descriptor_matrix_elsewhere(n)
         in_doubt = False
         if not square_E:
@@ -162,6 +176,18 @@ class _Search:
             # K goes first, so that the note on what was read follows the order of K x' = A x + B u.
             self.roles.taken = {"K": candidates[0], **self.roles.taken}
 
+    def _pass_over_unusable_mass(self, n: int) -> None:
+        """An M may be the matrix of x' too, but in a workspace it is more often something else."""
+        for name in self._unused("M"):
+            if self.contents.is_matrix(name):
+                shape = self.contents.shape(name)
+                if _is_square_and_no_scalar(shape) and shape != (n, n):
+                    self.roles.left_out[name] = "it is no descriptor matrix for this A"
+            elif self._must_fit(name) and not self.contents.is_text(name):
+                raise self.contents.no_matrix(name, "K=… (or K=None for the identity)")
+            elif self._is_spelt_alike(name):
+                self.roles.left_out[name] = "it is no matrix"
+
     def _refuse_descriptor_matrix_elsewhere(self, n: int) -> None:
         """An E in a struct beside A may or may not belong to it, and the verdict depends on that."""
         structs = self.roles.structs(self.contents)
@@ -177,7 +203,7 @@ class _Search:
             return
         described = self.contents.describe(name)
         is_stiffness = bool(self._siblings_of_shape("M", shape))
-        looks_meant = self.strict or _is_square_and_no_scalar(shape)
+        looks_meant = self._must_fit(name) or _is_square_and_no_scalar(shape)
         if looks_meant and not is_stiffness and not found_another:
             raise self.contents.ask_for_names(f"{described} does not fit the {n}×{n} A", "K=… (or K=None)")
         self.roles.left_out[name] = "it is no descriptor matrix for this A"
@@ -193,7 +219,7 @@ class _Search:
         if "damping" in self.roles.given:
             self._take("damping", self.roles.named_by_user("damping"))
             return
-        self._refuse_non_matrices("damping", letters="DE")
+        self._refuse_non_matrices("damping", letters=("D", "E", "damping"))
         mass_shape = self.contents.shape(self.roles.taken["mass"])
         square_D, square_E, square_C, square_B = (self._siblings_of_shape(letter, mass_shape) for letter in "DECB")
         candidates = square_D + square_E + self._siblings_of_shape("damping", mass_shape)
@@ -211,18 +237,26 @@ class _Search:
         if not candidates:
             for name in self._siblings("D") + self._siblings("E") + self._siblings("damping"):
                 shape = self.contents.shape(name)
-                if 0 not in shape and (self.strict or _is_square_and_no_scalar(shape)):
+                if 0 not in shape and (self._must_fit(name) or _is_square_and_no_scalar(shape)):
                     cause = f"{self.contents.describe(name)} does not fit the mass matrix"
                     raise self.contents.ask_for_names(cause, "damping=… (or damping=None)")
         if not self._take("damping", candidates):
             self.roles.remarks.append("No damping matrix was found, so the damping is zero.")
 
     def _take_input_matrix(self) -> None:
-        found = self._take("B", self._candidates("B", letter="B"))
+        candidates = self._candidates("B", letter="B")
+        if len(candidates) > 1 and self.contents.shapes_known:  # Such as the b of a filter beside B.
+            n = self.contents.shape(self.roles.leading_name)[0]
+            candidates = [name for name in candidates if self._may_be_input_matrix(name, n)] or candidates
+        found = self._take("B", candidates)
         if not found and "B" not in self.roles.given:
             self._refuse_non_matrices("B", letters="B")
             example = "B=… (or B=None for a model without inputs)"
             raise self.contents.ask_for_names("No input matrix B was found", example)
+
+    def _may_be_input_matrix(self, name: str, n: int) -> bool:
+        nrows, ncols = self.contents.shape(name)
+        return nrows == n or self._is_spelt_alike(name) or (nrows, ncols) == (1, n)
 
     def _take_output_matrix(self) -> None:
         candidates = self._candidates("C", letter="C")
@@ -230,12 +264,13 @@ class _Search:
             self._refuse_non_matrices("C", letters="C")
             n = self.contents.shape(self.roles.leading_name)[0]
             has_vector = any(map(self.contents.is_vector, candidates))
+            widths = (n,) if "A" in self.roles.taken else (n, 2 * n)  # The velocities may be measured too.
 
             def fits(shape: tuple[int, int]) -> bool:
-                return shape[1] == n or (has_vector and shape == (n, 1))  # A vector is one output.
+                return shape[1] in widths or (has_vector and shape[0] in widths and shape[1] == 1)  # One output.
 
-            if not self.strict:  # A strict source keeps a misfit, so that building the system refuses it.
-                candidates = [name for name in candidates if fits(self.contents.shape(name))]
+            # A misfit that had to fit is kept, so that building the system refuses it.
+            candidates = [name for name in candidates if self._must_fit(name) or fits(self.contents.shape(name))]
         self._take("C", candidates)
 
     def _take_feedthrough(self) -> None:
@@ -251,8 +286,9 @@ class _Search:
         candidates = self._siblings_of_shape("D", (noutputs, ninputs))
         if not candidates and 1 in (noutputs, ninputs):  # A flat list does not say whether it is a row or a column.
             candidates = self._siblings_of_shape("D", (ninputs, noutputs))
-        if not candidates and self.strict:  # Building the system refuses it.
-            candidates = [name for name in self._siblings("D") if not self.contents.is_zero(name)]
+        if not candidates:  # Building the system refuses a misfit.
+            misfits = filter(self._must_fit, self._siblings("D"))
+            candidates = [name for name in misfits if not self.contents.is_zero(name)]
         self._take("D", candidates)
 
     def _note_what_remains(self) -> None:
@@ -265,11 +301,19 @@ class _Search:
                 continue
             for name in self._siblings(letter):
                 if not self.contents.is_zero(name):
-                    lacks_C = role == "D" and "C" not in self.roles.taken
-                    self.roles.left_out.setdefault(name, "there is no C" if lacks_C else "its shape does not fit")
+                    self.roles.left_out.setdefault(name, self._why_it_got_no(role))
             if role not in self.roles.taken:
+                for struct in structs.called(self._fields(letter)):
+                    # JSON lists such a table as a variable, which has been dealt with.
+                    if self._is_spelt_alike(struct) and struct not in self.contents.variables:
+                        self.roles.remarks.append(f"The struct {printable(struct)} was left out: it is no matrix.")
                 for name in filter(self.contents.is_matrix, structs.elsewhere(self._fields(letter))):
                     self.roles.left_out[name] = "it lies in another struct"
+
+    def _why_it_got_no(self, role: str) -> str:
+        if role == "damping":
+            return "it is no damping matrix for this mass matrix"
+        return "there is no C" if role == "D" and "C" not in self.roles.taken else "its shape does not fit"
 
     def _no_model_error(self) -> ModelError:
         for name in self.contents.named({"a"}):
@@ -309,17 +353,25 @@ class _Search:
     def _siblings_of_shape(self, letter: str, shape: tuple[int, int]) -> list[str]:
         return [name for name in self._siblings(letter) if self.contents.shape(name) == shape]
 
-    def _refuse_non_matrices(self, role: str, letters: str) -> None:
+    def _is_spelt_alike(self, name: str) -> bool:
+        """Beside a capital A, a small c is more likely something else, such as a colour or a damper's constant."""
+        return field_name(name).islower() == field_name(self.roles.leading_name).islower()
+
+    def _must_fit(self, name: str) -> bool:
+        """Whether a variable was surely put there for the model. Even a strict source may list its parameters."""
+        contents = self.contents
+        is_scalar = contents.shapes_known and contents.is_matrix(name) and contents.shape(name) == (1, 1)
+        is_parameter = is_scalar and len(field_name(name)) == 1 and not self._is_spelt_alike(name)
+        return self.strict and not is_parameter
+
+    def _refuse_non_matrices(self, role: str, letters: Iterable[str]) -> None:
         """To pass over an E or a C that cannot be read would silently give another model."""
         contents = self.contents
-        is_capital = not field_name(self.roles.leading_name).islower()
         for letter in letters:
             for name in self._unused(letter):
-                if contents.is_matrix(name):
+                if contents.is_matrix(name) or contents.is_empty(name):
                     continue
-                # Beside a capital A, a small c is more likely something else, such as a colour.
-                spelt_alike = is_capital != field_name(name).islower()
-                if spelt_alike or (self.strict and not contents.is_text(name)):
+                if self._is_spelt_alike(name) or (self.strict and not contents.is_text(name)):
                     raise contents.no_matrix(name, f"{role}=… (or {role}=None to go without it)")
                 self.roles.left_out[name] = "it is no matrix"
 

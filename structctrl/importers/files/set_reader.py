@@ -19,7 +19,7 @@ from .roles import Names, assign_roles
 def load_set(file_set: FileSet, names: Names | None, tol: float) -> DescriptorSystem:
     file_set.check()
     source = listing([path.name for path in file_set.paths])
-    notes: list[str] = []
+    notes = file_set.notes()
     # Octave's text states each matrix's kind and size, so it is no table, even if it is called A.txt.
     is_octave_text = file_set.family == "text" and all(kind_of(path) == "mat" for path in file_set.paths)
     if file_set.family in ("text", "workbook") and not is_octave_text:

@@ -43,5 +43,11 @@ class ModelStructs:
         own = {self.home, *self.annexes}
         return [name for name in self._outside_other_models(fields) if struct_prefix(name) not in own]
 
+    def called(self, fields: Collection[str]) -> list[str]:
+        """The structs beside A that bear one of these lower-case names themselves."""
+        inside = (name.removeprefix(self.home) for name in self.contents.variables if name.startswith(self.home))
+        structs = dict.fromkeys(name.partition(".")[0] for name in inside if "." in name)
+        return [self.home + struct for struct in structs if struct.lower() in fields]
+
     def _outside_other_models(self, fields: Collection[str]) -> list[str]:
         return [name for name in self.contents.named(fields) if struct_prefix(name) not in self.other_models]

@@ -24,9 +24,8 @@ def find_time_step(contents: Contents, roles: Roles, notes: list[str]) -> tuple[
 
     structs = roles.structs(contents)
     for name in structs.find({"ts"}):
-        is_empty = contents.is_matrix(name) and 0 in contents.shape(name)
         # Under a small t, anything but one number is more likely a list of times.
-        if not is_empty and (field_name(name) != "ts" or _step(contents, name) is not None):
+        if not contents.is_empty(name) and (field_name(name) != "ts" or _step(contents, name) is not None):
             if _step(contents, name) != 0 and (reason := _why_continuous(contents, roles)):
                 shown = printable(name)
                 notes.append(

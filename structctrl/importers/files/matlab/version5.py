@@ -155,7 +155,9 @@ def _read_array(stream: _Stream, depth: int) -> tuple[str, Any]:
         value = unreadable(error)
 
     # Octave misstates the length of objects and of some texts. So in its files, what was read to its end ends there.
-    was_read = not isinstance(value, str) and flags & _CLASS_MASK != _OPAQUE
+    array_class = flags & _CLASS_MASK
+    is_garbled_text = array_class == _CHAR and depth <= MAX_STRUCT_DEPTH  # It was read, though it cannot be decoded.
+    was_read = is_garbled_text if isinstance(value, str) else array_class != _OPAQUE
     if not (stream.by_octave and was_read):
         stream.position = stated_end
     return name, value

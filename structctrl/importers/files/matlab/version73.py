@@ -58,7 +58,8 @@ def _refuse_other_writers(file: Any) -> None:
     nodes = [file[key] for key in file if _is_inside(file, key)]
     if any("OCTAVE_NEW_FORMAT" in node.attrs for node in nodes):
         raise ModelError("This is Octave's HDF5 format: load it in Octave, and write it with save -v7.")
-    if nodes and not file.userblock_size and not any(_class_of(node) or isinstance(node, h5py.Group) for node in nodes):
+    # The visit ends at the first result that is not None.
+    if nodes and not file.userblock_size and not file.visititems(lambda _, node: _class_of(node) or None):
         raise ModelError(
             "This HDF5 file was not written by MATLAB, so nothing says whether its matrices are transposed: "
             "save them with numpy.savez or scipy.io.savemat."

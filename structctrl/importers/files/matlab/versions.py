@@ -46,7 +46,7 @@ def _read_values(path: Path, notes: list[str]) -> dict[str, Any]:
         return read_version73(path)
     if is_octave_text(_unzipped(path, start)):
         return read_octave_text(path, notes)
-    if 0 in start[:4]:  # Version 4 has no header, and starts with a small number.
+    if 0 in start[:4] and not start.startswith(_GZIP_MARK):  # Version 4 has no header, and starts with a small number.
         from .version4 import read_version4
 
         return read_version4(path)
@@ -79,7 +79,7 @@ def _other_format(start: bytes) -> ModelError:
     if start.startswith(b"Octave-1-"):
         return ModelError("This is Octave's binary format: load it in Octave, and write it with save -v7.")
     if start.startswith(_GZIP_MARK):
-        return ModelError("This file is packed with gzip: unpack it, or write it with save -v7 and without -zip.")
+        return ModelError("This file is packed with gzip, and damaged or no .mat file: write it with save -v7.")
     if _BARE_NUMBERS.fullmatch(start):
         return ModelError(
             "This is the output of save -ascii, which holds bare numbers without the names and sizes of the "

@@ -147,6 +147,12 @@ def test_octave_misstates_lengths_and_the_class_of_sparse_logicals(load):
     assert dense(load(instance, logical, writer="Octave 7.3.0").K) == [[False, True], [True, False]]
 
 
+def test_octave_misstates_the_length_of_text_that_is_no_unicode_too(load):
+    latin = array("", 4, (1, 3), struct.pack("<HH", 16, 3) + b"H\xf6h\0", excess=4)
+    cell = array("notes", 1, (1, 2), latin, matrix("", B))
+    assert "notes (unreadable" in str(load(cell, writer="Octave 7.3.0"))
+
+
 def test_damage_to_a_compressed_file_never_gives_another_model(tmp_path):
     path = tmp_path / "model.mat"
     scipy.io.savemat(path, {"A": A, "B": B, "E": 2 * A}, do_compression=True)
