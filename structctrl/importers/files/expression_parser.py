@@ -97,6 +97,7 @@ class _Token(NamedTuple):
 
 def _tokenize(text: str) -> list[_Token]:
     tokens = []
+    text = unicodedata.normalize("NFC", text)  # macOS may write ö as o and a mark, which is no letter.
     for match in _TOKEN.finditer(text.translate(PLAIN_PUNCTUATION).rstrip()):
         kind = str(match.lastgroup)
         written = match[kind]

@@ -130,3 +130,11 @@ def test_fuzzed_equations_give_a_model_or_an_error(load, rng):
         except sc.ModelError:
             refused += 1
     assert 0 < refused < 400
+
+
+def test_an_accent_may_be_a_character_of_its_own(tmp_path):
+    decomposed = "Ho\u0308he"
+    text = f'states = ["{decomposed}"]\n[equations]\nlevel = "{decomposed}\' = -2*{decomposed}"'
+    (tmp_path / "tank.toml").write_text(text, "utf-8")
+    system = sc.load(tmp_path)
+    assert (system.state_labels, system.A[0, 0]) == (("Höhe",), -2)
