@@ -19,8 +19,11 @@ LOST = "\ufffd"  # Stands for characters that could not be decoded.
 REMEDY = 'The text is not UTF-8, and its code page is unknown or mixed: save it as UTF-8 (in Excel, "CSV UTF-8").'
 
 _END_OF_NOTE = "; save it as UTF-8 if names look wrong."
+_LONGEST_BY_CHANCE = 4  # Bytes. No longer common word is valid UTF-8.
 _JAPANESE_ESCAPE = b"\x1b$"  # ISO-2022-JP stays within ASCII, and so would pass for UTF-8.
-_BYTES_BEYOND_ASCII = re.compile(rb"[\x80-\xff]+")
+_ASCII_RUN = re.compile(rb"[\x00-\x7f]+")
+# Numbers tell nothing, and are most of a large file. So only what lies near other characters is looked at.
+_FAR_FROM_OTHER_BYTES = re.compile(rb"(?<=[\x00-\x7f]{40})([\x00-\x7f]+)(?=[\x00-\x7f]{40})")
 _LOST_RUN = re.compile(r"[^\x00-\x7f]+\\?")  # In Shift JIS, the second byte of a character may be a backslash.
 _WORD = re.compile(r"[\w\x80-\U0010ffff]+")
 _START_OF_UTF8 = re.compile(rb"[\xc2-\xd7\xe0-\xf4]")  # Arabic is left out, since "Ø²" has its bytes.
@@ -37,13 +40,11 @@ class LegacyDecoder:
     """Decodes the parts of a text that is not UTF-8, such as the files of a set. The whole text decides how."""
 
     def __init__(self, whole: bytes) -> None:
-        # Numbers tell nothing, and are most of a large file.
-        whole = b"\n".join(line for line in whole.splitlines() if not line.isascii())
+        whole = _FAR_FROM_OTHER_BYTES.sub(b"\n", whole)
         spelling = spelling_of(_as_western(whole))
         self._is_western = spelling.has_western_words
         # Partly valid UTF-8 was pasted from two encodings. A character of two bytes is often valid by chance.
-        runs = set(_BYTES_BEYOND_ASCII.findall(whole))
-        utf8_runs = [run for run in runs if _START_OF_UTF8.match(run) and is_utf8(run)]
+        utf8_runs = [run for run in _runs_beyond_ascii(whole) if _START_OF_UTF8.match(run) and is_utf8(run)]
         is_mixed = any(len(run) > 2 for run in utf8_runs)
         is_foreign = bool(spelling.foreign) and not self._is_western
         self.code_page = eastern_code_page(whole) if is_foreign and not is_mixed else None
@@ -52,26 +53,26 @@ class LegacyDecoder:
     def decode(self, raw: bytes) -> str:
         if self.code_page:
             return raw.decode(self.code_page.codec, "replace")
-        return "".join(map(self._western_line, _as_western(raw).splitlines(keepends=True)))
+        return "".join(self._read_western(_as_western(passage)) for passage in _FAR_FROM_OTHER_BYTES.split(raw))
 
     def note(self, source: str, text: str) -> str:
         """Say how `source` was read, and quote the words of its `text` that depend on that."""
         name = self.code_page.name if self.code_page else "Windows-1252"
         return f"{source} is not UTF-8 and was read as {name}, which gives {_quoted_words(text)}{_END_OF_NOTE}"
 
-    def _western_line(self, line: str) -> str:
-        if line.isascii():
-            return line
+    def _read_western(self, passage: str) -> str:
+        if passage.isascii():
+            return passage
         if self._is_all_lost:
-            return _LOST_RUN.sub(LOST, line)
-        spelling = spelling_of(line)
+            return _LOST_RUN.sub(LOST, passage)
+        spelling = spelling_of(passage)
         unread = spelling.foreign if self._is_western else spelling.foreign + spelling.doubtful
         pieces, position = [], 0
         for start, end in sorted(word.span() for word in unread):
-            end += line.startswith("\\", end)
-            pieces += [line[position:start], _LOST_RUN.sub(LOST, line[start:end])]
+            end += passage.startswith("\\", end)
+            pieces += [passage[position:start], _LOST_RUN.sub(LOST, passage[start:end])]
             position = end
-        return "".join(pieces) + line[position:]
+        return "".join(pieces) + passage[position:]
 
 
 def is_utf8(raw: bytes) -> bool:
@@ -82,7 +83,7 @@ def is_utf8(raw: bytes) -> bool:
         raw.decode()
     except UnicodeDecodeError:
         return False
-    return not any(map(is_common_word, set(_BYTES_BEYOND_ASCII.findall(raw))))
+    return not any(is_common_word(run) for run in _runs_beyond_ascii(raw) if len(run) <= _LONGEST_BY_CHANCE)
 
 
 def doubts_about_utf8(source: str, raw: bytes) -> list[str]:
@@ -107,8 +108,12 @@ def refuse_lost_labels(system: DescriptorSystem) -> None:
         raise ModelError(REMEDY)
 
 
+def _runs_beyond_ascii(raw: bytes) -> set[bytes]:
+    return set(_ASCII_RUN.split(raw)) - {b""}
+
+
 def _quoted_words(text: str) -> str:
-    words = (word for line in text.splitlines() if not line.isascii() for word in _WORD.findall(line))
+    words = _WORD.findall(_FAR_FROM_OTHER_BYTES.sub(b"\n", text.encode()).decode())
     return listing([f'"{word[:30]}"' for word in dict.fromkeys(words) if not word.isascii()])
 
 

@@ -14,22 +14,22 @@ _LETTER = f"A-Za-z{_ACCENTED}"
 # In Shift JIS, GBK and Big5, any of these may be the second byte of a character. "]" is left out for units: [€].
 _NO_SECOND_BYTE = r"(?![@-\\^-~]|\xa0?[¡-\uffff])"
 _CLOSING_QUOTE = f"[“”‘’«»‹›]{_NO_SECOND_BYTE}"
-_OPERAND = r"(?:[A-Za-z0-9(.]|µ[A-Za-z]|[°º][CFK]|Ø)"
-_SIGN_IN_ITS_PLACE = re.compile(
-    "|".join(
-        [
-            "\u00a0",
-            r"(?<=[A-Za-z0-9)\]µØøé¯-])(?:[²³](?![aeiouy¡-¯À-ÖØ-ÿ])|¯(?=[¹²³])|¹(?![A-Za-z¸-ÿ]))",  # m/s², s¯¹
-            r"(?<![¡-¶¸-ÿ])(?:µ|[°º](?=[CFKRNESWc]|[^A-Za-z¡-¶¸-ÿ]|$))|(?<=±)µ(?=[A-Za-z])",  # µm, °C
-            rf"(?<=[{_LETTER}0-9)\]²³µ°])[·×÷](?={_OPERAND})|(?<= )[·×÷](?= )",  # N·m, 2 × 2
-            rf"(?<![¡-¿])[±–—](?={_OPERAND}|[\s,;\])\"]|$)|—{{2,}}",  # ±5, x – y
-            rf"(?<![{_LETTER}¡-¿])[€£¥§©‰¼½¾•…]{_NO_SECOND_BYTE}",  # € 5
-            rf"(?:(?<=[a-zé]{{2}})[®™…]|(?<=[0-9])[ª”]|(?<=[a-z])¨){_NO_SECOND_BYTE}",  # etc…, 1ª, x¨
-            rf"(?<=[{_LETTER}])[’´]+(?=[{_LETTER}]{{2}}|[stà]\b|{_NO_SECOND_BYTE})",  # l’axe, x´
-            rf"(?<![{_LETTER}¡-¿])[¿¡](?=[A-Za-z]{{2}})",
-        ]
-    )
+_OPERAND = r"(?:[A-Za-z0-9(.Øß]|µ|[°º][CFK])"
+_USES_OF_SIGNS = (
+    "\u00a0",
+    rf"(?<![¡-ÿ])[°-·º-¿]{_NO_SECOND_BYTE}",  # Q·. Alone, these bytes are no letters in any Eastern code page.
+    r"(?<![¡-ÿ])[°º€½](?=[A-Za-z]{2})",  # °dH, ½mv²
+    r"(?<=[A-Za-z0-9)\]µØøéß¯-])(?:[²³](?![aeiouy¡-¯À-ÖØ-ÿ])|¯(?=[¹²³])|¹(?![A-Za-z¸-ÿ]))",  # m/s², s¯¹
+    r"(?<![¡-¶¸-ÖØ-ÿ])(?:µ|[°º](?=[CFKRNESWc]|[^A-Za-z¡-¶¸-ÿ]|$))|(?<=±)µ(?=[A-Za-z])",  # µm, °C
+    rf"(?<=[{_LETTER}0-9)\]²³µ°½’´])[·×÷](?={_OPERAND})",  # N·m
+    r"(?<= )[·×÷](?= )|(?<=[ (\[])×(?=[0-9])",  # 2 × 2, (×1000)
+    rf"(?:(?<![¡-¿])±|(?<![¡-±¶-¿])[–—])(?={_OPERAND}|[\s,;\])\"]|$)|—{{2,}}",  # ±5, x – y
+    rf"(?:(?<![{_LETTER}¡-¿])[€£¥§©‰•…]|(?<=[kMT])€){_NO_SECOND_BYTE}|½(?=·)",  # € 5, k€
+    rf"(?:(?<=[a-zé]{{2}})[®™…]|(?<=[0-9])[ª”“]|(?<=[a-z])¨){_NO_SECOND_BYTE}",  # etc…, 1ª, x¨
+    rf"(?<=[{_LETTER}0-9])[’´]+(?=[{_LETTER}]{{2}}|[stà]\b|[_^]\w|[·²]|{_NO_SECOND_BYTE})",  # l’axe, x´
+    rf"(?<![{_LETTER}¡-¿])[¿¡](?=[A-Za-z]{{2}})",
 )
+_SIGN_IN_ITS_PLACE = re.compile(f"(?=[^\\x00-\\x7f])(?:{'|'.join(_USES_OF_SIGNS)})")
 _QUOTATION = re.compile(f"(?<![{_LETTER}¡-¿])[„“”‚‘«»‹›]([^\n„“”«»]{{1,200}}?){_CLOSING_QUOTE}")
 
 # A word beyond ASCII, with any signs in it that have no use there.
@@ -101,6 +101,6 @@ def _is_western(word: str) -> bool:
 
 def _is_short_word(word: re.Match[str], text: str) -> bool:
     start, end = word.span()
-    if len(word[0]) == 1 and word[0] not in "Øø" and re.search("[¡-¿]", text[max(start - 1, 0) : end + 1]):
+    if len(word[0]) == 1 and word[0] not in "Øøß" and re.search("[¡-¿]", text[max(start - 1, 0) : end + 1]):
         return False  # With the sign beside it, it makes one character of two bytes.
     return bool(_SHORT_WORD.fullmatch(word[0]) or _WORD_IN_A_PHRASE.match(text, start))

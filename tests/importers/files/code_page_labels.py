@@ -60,6 +60,8 @@ WESTERN = labels("""
     x² | kg·m² | W/(m²·K) | J/(kg·°C) | N·m | s-¹ | Nm³ | m²s | µ | µ1 | µm | x [µm] | µ_r | C (µF) | µ² | ±5 V
     x ± dx | 2×2 | a÷b | ‰ | € | Kosten [€/h] | £ | x – y | x’ | x´ | ½ | [–] | Teflon® | § 3 | etc… | 2” Rohr
     “Tank”
+    °dH | ½mv² | k€ | Q· | n (×1000) | x’_ref | x1’ | –µ·N | 2·µ | k×m | x²–y² | ½·m | x’·k | k·ß | m ³/h
+    Mü | MÅL | pÖl
 """)
 PLAIN = labels("x | x1 | v | T | u | F | pos | vel | i_d | q 1")
 

@@ -135,6 +135,13 @@ def test_a_set_has_one_code_page(tmp_path):
     assert read_text(paths["B"], []) == "\ufffd"
 
 
+@pytest.mark.parametrize(("encoding", "label"), [("cp1252", "„Größe“"), ("cp932", "速度表"), ("cp1251", "ток")])
+def test_labels_between_long_rows_of_numbers(tmp_path, encoding, label):
+    text = "".join(f"{label}{',0.5' * length}\n" for length in range(40))
+    (tmp_path / "A.csv").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "A.csv", []) == text
+
+
 def test_text_that_is_no_label_does_no_harm(tmp_path):
     (tmp_path / "A.csv").write_bytes("Матрица\n0,1\n-2,-3\n".encode("cp1251"))
     (tmp_path / "B.csv").write_text("0\n1\n")
