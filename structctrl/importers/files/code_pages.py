@@ -13,7 +13,7 @@ from ..._text import listing
 from ...errors import ModelError
 from ...model.system import DescriptorSystem
 from .eastern_text import eastern_code_page, is_common_word
-from .western_text import spelling_of
+from .western_text import has_only_usual_signs, spelling_of
 
 LOST = "\ufffd"  # Stands for characters that could not be decoded.
 REMEDY = 'The text is not UTF-8, and its code page is unknown or mixed: save it as UTF-8 (in Excel, "CSV UTF-8").'
@@ -61,7 +61,7 @@ class LegacyDecoder:
         return f"{source} is not UTF-8 and was read as {name}, which gives {_quoted_words(text)}{_END_OF_NOTE}"
 
     def _read_western(self, passage: str) -> str:
-        if passage.isascii():
+        if has_only_usual_signs(passage):
             return passage
         if self._is_all_lost:
             return _LOST_RUN.sub(LOST, passage)

@@ -82,6 +82,11 @@ def spelling_of(text: str) -> Spelling:
     return spelling
 
 
+def has_only_usual_signs(text: str) -> bool:
+    """As in "T [°C]", which has the same bytes in Cyrillic and Greek code pages."""
+    return text.isascii() or _without_usual_signs(text).isascii()
+
+
 def _without_usual_signs(text: str) -> str:
     """Put a space for each sign that stands in its place, so that the words keep theirs."""
     text = _QUOTATION.sub(r" \1 ", text)

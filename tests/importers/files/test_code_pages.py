@@ -59,9 +59,10 @@ def test_each_label_alone(load, encoding):
 
 
 def test_western_labels_are_kept(load, rng):
-    # Alone, Ø² is valid UTF-8.
-    assert [label for label in WESTERN if label != "Ø²" and not is_kept(load, "json", [label], "cp1252")] == []
-    assert all(is_kept(load, form, draw(rng, WESTERN), "cp1252") for form in FORMS * 30)
+    pool = [label for label in WESTERN if label != "Ø²"]  # Alone, it is valid UTF-8.
+    assert [label for label in pool if not is_kept(load, "json", [label], "cp1252")] == []
+    assert all(is_kept(load, form, draw(rng, pool), "cp1252") for form in FORMS * 30)
+    assert is_kept(load, "json", ["Ø²", "Höhe"], "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -146,6 +147,8 @@ def test_text_that_is_no_label_does_no_harm(tmp_path):
     (tmp_path / "A.csv").write_bytes("Матрица\n0,1\n-2,-3\n".encode("cp1251"))
     (tmp_path / "B.csv").write_text("0\n1\n")
     assert sc.load(tmp_path).A.tolist() == [[0, 1], [-2, -3]]
+    (tmp_path / "C.csv").write_bytes("T [°C],1,0\n".encode("cp1251"))
+    assert read_texts({letter: tmp_path / f"{letter}.csv" for letter in "AC"}, [])["C"] == "T [°C],1,0\n"
     document = {"A": 1, "B": 1, "states": ["Höhe"], "remark": "±±±"}
     (tmp_path / "model.json").write_bytes(json.dumps(document, ensure_ascii=False).encode("cp1252"))
     assert sc.load(tmp_path / "model.json").state_labels == ("Höhe",)
