@@ -183,9 +183,9 @@ class _Search:
                 shape = self.contents.shape(name)
                 if _is_square_and_no_scalar(shape) and shape != (n, n):
                     self.roles.left_out[name] = "it is no descriptor matrix for this A"
-            elif self._must_fit(name) and not self.contents.is_text(name):
-                raise self.contents.no_matrix(name, "K=… (or K=None for the identity)")
             elif self._is_spelt_alike(name):
+                if self.strict and not self.contents.is_text(name):
+                    raise self.contents.no_matrix(name, "K=… (or K=None for the identity)")
                 self.roles.left_out[name] = "it is no matrix"
 
     def _refuse_descriptor_matrix_elsewhere(self, n: int) -> None:

@@ -34,7 +34,7 @@ def find_time_step(contents: Contents, roles: Roles, notes: list[str]) -> tuple[
                 return None
             return name, _required_step(contents, name)
     for name in structs.find({"dt"}) + structs.elsewhere({"ts"}):
-        if _step(contents, name):
+        if _step(contents, name) or not contents.shapes_known:  # A table that got no role has not been read.
             shown = printable(name)
             notes.append(f"{shown} was not taken for the time step; if it is that, say so with names: dt={shown}.")
     return None

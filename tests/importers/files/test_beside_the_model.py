@@ -113,6 +113,7 @@ def test_a_mass_matrix_that_cannot_be_used(write, npy_set):
     with pytest.raises(sc.ModelError, match=r"M \(pickled"):
         sc.load(npy_set)
     assert is_sample(sc.load(npy_set, names={"K": None}))
+    assert is_sample(sc.load(write("json", SAMPLE | {"m": {"cart": 2, "pole": 1}})))
     for mass in (np.eye(2), np.ones((3, 3, 2))):
         assert sc.load(write("mat", SAMPLE | {"M": mass})).notes[1].startswith("M (")
 
@@ -132,6 +133,12 @@ def test_a_gain_a_step_and_a_picture_beside_a_set(npy_set):
     assert is_sample(system)
     assert [note.split(" was ")[0] for note in system.notes[1:]] == ["K.mat", "dt"]
     assert sc.load(npy_set, names={"dt": "dt"}).dt == 0.1
+
+
+def test_a_table_called_dt_is_noted(tmp_path):
+    for name, table in (SAMPLE | {"dt": [0.1]}).items():
+        np.savetxt(tmp_path / f"{name}.csv", table, delimiter=",")
+    assert "names: dt=dt" in str(sc.load(tmp_path))
 
 
 def test_matrix_market_under_the_ending_mm(tmp_path):
