@@ -135,7 +135,9 @@ def test_the_size_of_A_rules(load, sheets):
 
 
 def test_an_empty_last_line_does_not_make_a_header_of_a_symbol(load):
-    assert str(load("ascii", {"A": ",p,v\np,,1\nv,2,\n", "B": "k\n1\n\n"}).B.tolist()) == "[[k], [1]]"
+    assert str(load("ascii", {"A": ",1\n2,\n", "B": "k\n1\n\n"}).B.tolist()) == "[[k], [1]]"
+    with pytest.raises(sc.ModelError, match="labels or symbols"):  # Here k may name an input, whose last cell is blank.
+        load("ascii", {"A": ",p,v\np,,1\nv,2,\n", "B": "k\n1\n\n"})
 
 
 def test_margins_are_no_variables(load):
@@ -149,8 +151,8 @@ def test_margins_are_no_variables(load):
 @pytest.mark.parametrize(
     ("tables", "cause"),
     [
-        ({"A": ",10,20\n10,0,1\n20,2,3\n", "B": ",0\n10,0\n20,1\n"}, "empty corner|fit"),
-        ({"A": "p,v\n0,1\n2,3\n", "B": "F\n0\n1\n", "C": "0,1\n1,0\n"}, "C.csv starts with 0, 1"),
+        ({"A": ",10,20\n10,,1\n20,2,3\n", "B": ",1\n10,\n20,1\n"}, "A.csv are labels or data"),
+        ({"A": "p,v\n0,1\n2,3\n", "B": "F\n0\n1\n", "C": "0,1\n1,0\n"}, "C.csv are labels or data"),
         ({"A": "1 2\n3 4\n", "B": "1 \n 2\n"}, "blank cells between spaces"),
     ],
 )

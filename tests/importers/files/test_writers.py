@@ -32,9 +32,11 @@ def random_model(rng):
     return model
 
 
-def data_frames(model, rng, *, blanks=False):
+def data_frames(model, rng, *, blanks=False, numbers=None):
     n, m = model["B"].shape
     names = {"x": ["pos", "vel", "T", "Höhe", "q 1"][:n], "u": ["F", "G", "H"][:m], "y": ["y1", "y2", "y3"]}
+    if numbers is not None:
+        names["x"] = numbers[:n]
     named = pick(rng, "", "x", "xuy")
     frames = {}
     for role, matrix in model.items():
@@ -100,6 +102,21 @@ def pandas_excel(model, folder, rng, usual):
     with pd.ExcelWriter(folder / "model.xlsx", engine="openpyxl") as writer:
         for role, frame in data_frames(model, rng, blanks=usual and rng.random() < 0.4).items():
             frame.to_excel(writer, sheet_name=role, **options)
+
+
+def pandas_xlsxwriter(model, folder, rng, usual):
+    """pandas prefers this engine where it is installed. It stores no blanks, so the zeros are written."""
+    options = side_options(rng) | pick(rng, {}, {}, {"startrow": 2}, {"startrow": 1, "startcol": 1}) if usual else {}
+    with pd.ExcelWriter(folder / "model.xlsx", engine="xlsxwriter") as writer:
+        for role, frame in data_frames(model, rng).items():
+            frame.to_excel(writer, sheet_name=role, **options)
+
+
+def pandas_numbered_variables(model, folder, rng, usual):
+    numbers = pick(rng, [1, 2, 3, 4, 5], [30, 10, 20, 7, 8]) if len(model["A"]) > 1 else None
+    corner = pick(rng, None, "node") if usual else None
+    for role, frame in data_frames(model, rng, blanks=usual and rng.random() < 0.2, numbers=numbers).items():
+        frame.to_csv(folder / f"{role}.csv", index_label=corner)
 
 
 def pandas_excel_files(model, folder, rng, usual):
@@ -183,6 +200,7 @@ def differences(system, model, folder):
 
 TRIALS = {pandas_csv: 200, pandas_excel: 40, pandas_excel_files: 6, numpy_savetxt: 100}
 TRIALS |= {pandas_spaces: 80, pandas_labels_on_A_alone: 80, typed_workbook: 40}
+TRIALS |= {pandas_xlsxwriter: 40, pandas_numbered_variables: 60}
 TRIALS |= dict.fromkeys((numpy_save, numpy_savez, scipy_mmwrite, scipy_save_npz, scipy_savemat, json_dump), 20)
 
 
@@ -203,3 +221,20 @@ def test_what_is_written_loads_exactly_or_is_refused(write, tmp_path, rng):
             continue
         assert differences(system, model, folder) == [], (folder, model, system.notes)
     assert refused <= TRIALS[write] / (2 if write is pandas_spaces else 4)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_a_B_of_another_size_is_refused(ending, tmp_path, rng):
+    for trial in range(25):
+        folder = tmp_path / str(trial)
+        folder.mkdir()
+        n = rng.integers(3, 5)
+        model = {"A": rng.choice([0, 1.5, -2], (n, n)), "B": rng.choice([0, 1.5], (n + pick(rng, -1, 1), 2))}
+        model["A"][0, 0] = 0
+        # Under a header alone, a B that lacks a row is a whole B that starts with 0, 1.
+        options = side_options(rng) | ({"index": True} if len(model["B"]) < n else {})
+        for role, matrix in model.items():
+            write = pd.DataFrame.to_csv if ending == "csv" else pd.DataFrame.to_excel
+            write(pd.DataFrame(matrix), folder / f"{role}.{ending}", **options)
+        with pytest.raises(sc.ModelError):
+            sc.load(folder)

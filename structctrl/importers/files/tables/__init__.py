@@ -1,7 +1,7 @@
 """Models in tables: delimited text and workbooks. docs/formats.md states the rules.
 
-`delimited` and `workbook` turn files into sheets of text. `frames` lists what may be titles and labels on one sheet,
-and `blocks` fits the data inside a frame to a size. Each such block of A sets the size and the style of the whole set,
-which `readings` applies to the other tables. `choice` takes the one reading that stands out, or refuses. `matrices`
-turns it into labelled matrices, and `table_set` joins the steps.
+`delimited` and `workbook` turn files into sheets of text. `frames` and `empties` list the layouts that a sheet allows:
+what may be titles, labels and margins. `readings` takes each layout in which A is square, and has `further` fit the
+other tables to it. `strays` drops what fits only by chance, and `assumptions` chooses among the rest or refuses.
+`matrices` matches the labels, and `table_set` joins the steps.
 """

@@ -21,7 +21,7 @@ _COMPLEX = re.compile(rf"\((?P<real>{NUMBER.pattern})(?=[-+])\+?(?P<imaginary>{N
 _ZERO = re.compile(r"[-+]?(?:0+\.?0*|\.0+)(?:[eE][-+]?[0-9]+)?")
 _WITH_UNIT = re.compile(rf"{NUMBER.pattern}\s*[%‰°€$£¥]|[-+]?[€$£¥]\s*{NUMBER.pattern}")
 UNSAVED_FORMULA = "=?"  # Stands for a formula whose value the workbook does not hold.
-FORMULA_OR_ERROR = re.compile(r"=.*|#(REF!|DIV/0!|N/A|NAME\?|NUM!|NULL!|VALUE!)")
+_FORMULA_OR_ERROR = re.compile(r"=.*|#(REF!|DIV/0!|N/A|NAME\?|NUM!|NULL!|VALUE!)")
 
 # The parser would accept these: the words as symbols, and the dates as differences or quotients.
 _NO_VALUE = re.compile(r"[-+]?(nan|inf|infinity|na|n/a|null|none|true|false)", re.IGNORECASE)
@@ -42,6 +42,10 @@ _Place = tuple[int, int]
 def is_number(text: str) -> bool:
     """Whether this is a real number, or a complex one as numpy and pandas write it: (1+2j)."""
     return bool(NUMBER.fullmatch(text) or _COMPLEX.fullmatch(text))
+
+
+def is_text(text: str) -> bool:
+    return bool(text) and not is_number(text) and not _FORMULA_OR_ERROR.fullmatch(text)
 
 
 def is_zero(text: str) -> bool:
@@ -109,7 +113,7 @@ def _read_expression(text: str, labels: Container[str]) -> Any:
 
     if text == UNSAVED_FORMULA:
         raise ModelError("that is a formula without a saved value; open the workbook, recalculate it and save it")
-    if _NO_VALUE.fullmatch(text) or FORMULA_OR_ERROR.fullmatch(text):
+    if _NO_VALUE.fullmatch(text) or _FORMULA_OR_ERROR.fullmatch(text):
         raise ModelError("that is no finite value; write a number, or x for an unknown nonzero")
     if _DATE.fullmatch(text):
         raise ModelError("that looks like a date; format the cell as a number or as text")

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ....errors import ModelError
-from ..text import PLAIN_PUNCTUATION, read_text
+from ..text import PLAIN_PUNCTUATION, read_texts
 from .cells import is_number
 from .decimal_commas import COMMA_NUMBER, GROUPED
 from .sheet import Sheet, check_cell_count, clean_cell
@@ -23,7 +23,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, Sheet]:
     """Read a set of files, given by the letter of their matrix."""
-    texts = {letter: read_text(path, notes).translate(PLAIN_PUNCTUATION) for letter, path in paths.items()}
+    texts = {letter: text.translate(PLAIN_PUNCTUATION) for letter, text in read_texts(paths, notes).items()}
     delimiters = {letter: _find_delimiter(text) for letter, text in texts.items()}
     if letter := table_with_unseen_blanks({letter: _QUOTED.sub("q", text) for letter, text in texts.items()}):
         raise ModelError(f"{paths[letter].name} may have blank cells between spaces: write out every 0, or use commas.")

@@ -8,16 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ...._text import listing, printable, suggestion
+from ...._text import printable, suggestion
 from ....errors import ModelError
 from ....model.entries import Entries
-from ....model.labels import Labels, read_labels
-from .blocks import Block
-from .cells import read_matrix
-from .frames import Side, names_of
-from .readings import Reading, share_a_name, stem
+from .layout import Layout, Side, counts, names_of, share_a_name, stem
+from .table import Table
 
-_ANNOTATIONS = ("comment", "description", "note", "remark", "unit")
 # Which labels lie along the rows and the columns of each matrix. All others are like A.
 _AXES = {"B": ("equations", "inputs"), "C": ("outputs", "states"), "D": ("outputs", "inputs")}
 
@@ -29,60 +25,38 @@ class Matrices:
     notes: list[str] = field(default_factory=list)
 
 
-def matrices_of(reading: Reading) -> Matrices:
+def matrices_of(tables: dict[str, Table]) -> Matrices:
     result = Matrices(labels=dict.fromkeys(("states", "equations", "inputs", "outputs"), ()))
-    is_explicit = "A" in reading.blocks and "K" not in reading.blocks
-    for role, block in reading.blocks.items():
-        row_names, column_names = _names(block, block.frame.row_labels), _names(block, block.frame.header)
-        if block is reading.A:
-            result.labels |= {"equations": row_names, "states": column_names}
-        entries = _read_block(role, block, result)
-        if role == "C" and reading.C_is_column:
-            entries, row_names, column_names = entries.transposed, column_names, row_names
-            result.notes.append(f"{block.name} has one column, and was read as one output.")
+    A = next(iter(tables.values()))
+    result.labels |= {"equations": A.row_labels, "states": A.header}
+    for role, table in tables.items():
         row_axis, column_axis = _AXES.get(role, ("equations", "states"))
-        rows = _order(block, row_names, row_axis, result.labels)
-        columns = _order(block, column_names, column_axis, result.labels)
-        result.by_role[role] = _moved(entries, rows, columns)
-        result.notes += block.notes()
-    if is_explicit:
-        _put_derivatives_in_order(reading.A, result)
+        rows = _order(table.layout, table.row_labels, row_axis, result.labels)
+        columns = _order(table.layout, table.header, column_axis, result.labels)
+        result.by_role[role] = _moved(table.entries, rows, columns)
+        result.notes += table.notes()
+    result.labels = {axis: names_of(side) for axis, side in result.labels.items()}
+    if "A" in tables and "K" not in tables:
+        _put_derivatives_in_order(A.layout, result)
     return result
 
 
-def _names(block: Block, side: Side) -> Side:
-    names = names_of(side)
-    return read_labels(block.name, names, Labels.numbered("label", len(names), "")).all if names else ()
-
-
-def _read_block(role: str, block: Block, result: Matrices) -> Entries:
-    known = {*result.labels["states"], *result.labels["equations"]}
-    entries = read_matrix(role, block.shape, block.cells(), block.locate, known)
-    for name in block.frame.header or block.rows.get(0, ()):
-        if name.lower().removesuffix("s") in _ANNOTATIONS and entries.is_sympy:
-            raise ModelError(f'{block.name} has a column "{name}", which would be read as data: remove it.')
-    if entries.has_symbols:
-        symbols = sorted({str(symbol) for value in entries.values for symbol in value.free_symbols})
-        result.notes.append(f"In {block.name}, read as symbols: {listing(symbols)}.")
-    return entries
-
-
-def _order(block: Block, names: Side, axis: str, labels: dict[str, Side]) -> Any:
+def _order(layout: Layout, names: Side, axis: str, labels: dict[str, Side]) -> Any:
     """The place of each name among the labels of its axis. The first table to name an axis sets its order."""
     known = labels[axis]
-    if not known and axis == "equations":
-        known = labels["states"]
-    if not known and axis == "states" and share_a_name(names, labels["equations"]):
+    if axis == "equations" and not names_of(known):
+        known = names_of(labels["states"]) or known
+    if axis == "states" and not names_of(known) and share_a_name(names, labels["equations"]):
         # A's columns follow its rows, so the names of those rows give the order.
-        order = _positions(block, names, labels["equations"])
+        order = positions(layout, names, labels["equations"])
         labels[axis] = tuple(names[index] for index in np.argsort(order))
         return order
-    if not known:
+    if not known or (names_of(names) and not names_of(known)):
         labels[axis] = names
-    return _positions(block, names, known) if names and known else None
+    return positions(layout, names, known)
 
 
-def _put_derivatives_in_order(A: Block, result: Matrices) -> None:
+def _put_derivatives_in_order(A: Layout, result: Matrices) -> None:
     """Without a K, a row named after a variable gives that variable's derivative, wherever it stands."""
     states, equations = result.labels["states"], result.labels["equations"]
     if not equations:
@@ -90,7 +64,7 @@ def _put_derivatives_in_order(A: Block, result: Matrices) -> None:
     if not states:
         result.labels |= {"states": tuple(name.removesuffix("'") for name in equations), "equations": ()}
     elif share_a_name(equations, states):
-        order = _positions(A, equations, states)
+        order = positions(A, equations, states)
         for role in {"A", "B"} & result.by_role.keys():
             result.by_role[role] = _moved(result.by_role[role], order, None)
         result.labels["equations"] = ()
@@ -98,8 +72,10 @@ def _put_derivatives_in_order(A: Block, result: Matrices) -> None:
         result.notes.append("There is no K, so each row of A is the derivative of the variable in the same place.")
 
 
-def _positions(block: Block, mine: Side, theirs: Side) -> Any:
+def positions(layout: Layout, mine: Side, theirs: Side) -> Any:
     """The place in `theirs` of each name in `mine`. A prime or the letter case may differ."""
+    if not mine or not theirs or bool(names_of(mine)) != bool(names_of(theirs)) or (counts(mine) and counts(theirs)):
+        return None
 
     def primed(name: str) -> str:
         return name + "'"
@@ -113,7 +89,7 @@ def _positions(block: Block, mine: Side, theirs: Side) -> Any:
     stems = set(map(stem, theirs))
     odd = next((name for name in mine if stem(name) not in stems), mine[0])
     raise ModelError(
-        f'{block.name} has the label "{printable(odd)}", which matches no other. {suggestion(odd, theirs)}'
+        f'{layout.name} has the label "{printable(odd)}", which matches no other. {suggestion(odd, theirs)}'
     )
 
 

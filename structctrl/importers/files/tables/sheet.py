@@ -26,16 +26,6 @@ class Sheet:
     origin: tuple[int, int] = (0, 0)  # The first line and column, where it is known that none before them counts.
     semicolons: bool = False  # Whether those separate the cells.
 
-    @property
-    def first_cell(self) -> str:
-        """The first one that is not blank."""
-        return next((cell for row in self.rows.values() for cell in row if cell), "")
-
-    @property
-    def is_empty(self) -> bool:
-        """Whether nothing is stored, not even a size."""
-        return self.open_ended and not self.rows
-
 
 def clean_cell(text: str) -> str:
     """Trim a cell, and spell accents in one way, so that labels which look the same are equal."""

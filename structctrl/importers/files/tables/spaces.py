@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .cells import is_zero
-from .frames import counts, is_text
+from .cells import is_text, is_zero
+from .layout import counts
 
 _Cells = list[list[str]]
 
@@ -47,7 +47,7 @@ def _is_square(A: _Cells, B: _Cells) -> bool:
 
 
 def _are_labels(cells: list[str]) -> bool:
-    return counts(cells) or all(map(is_text, cells))
+    return (counts(cells) and cells != ["1"]) or all(map(is_text, cells))
 
 
 def _is_fixed_width(lines: list[str], width: int) -> bool:

@@ -1,118 +1,113 @@
-"""Refuse readings that fit only because a stray cell, a note or an unrecognized label was taken for data."""
+"""Readings that fit only because a stray cell, a margin or an unrecognized label was taken for data."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from ...._text import listing
 from ....errors import ModelError
-from .blocks import Block
-from .cells import MARKS
-from .frames import is_text, names_of
-from .readings import Reading
+from .cells import MARKS, is_text
+from .layout import Layout
+from .table import Table
+
+_LONGEST_GAP = 2  # More inputs or outputs in a row that have no entry are hardly meant.
 
 
-def refuse_stray_text(A: Block) -> None:
-    """Titles and notes parse as symbols, and would give a larger model."""
-    if (
-        not any(A.frame.sides)
-        and A.words
-        and (A.is_padded or (A.columns.stop < A.frame.right and not A.is_written_out))
-    ):
+def refuse_strays(tables: Sequence[Table], B: Layout) -> None:
+    """The first table is A, and `B` is A too where there is no B."""
+    A = tables[0].layout
+    is_reshaped = (A.skips_columns and not A.is_written_out) or (tables[0].ends_early and A.sheet.open_ended)
+    if A.is_bare and A.words and is_reshaped:
         raise ModelError(
             f"{A.name} is not square as written, and holds the text {listing(A.words)}: "
             "remove titles, notes and spare rows or columns, and write out every 0 if that text is symbols."
         )
-
-
-def refuse_invented_variables(reading: Reading) -> None:
-    """Where A is not square as written, its size may come from a cell that is no part of it."""
-    A = reading.A
-    if A.is_padded and A.frame.has_numbers and not any(block.has_blanks for block in reading.blocks.values()):
-        # Otherwise every [[0, 1], [a, b]] could be a header above a row of data and a blank one.
-        raise ModelError(f"{A.name} is not square below its numbers: write out every 0.")
-    if not A.is_padded or any(A.frame.sides):
-        return
-    n = A.shape[0]
-    B = reading.blocks.get("B", A)
-    if B is not A and len(B.lines) == n:
-        return  # Two tables agree on the size.
-    used = {*A.rows, *B.rows, *(column for row in A.rows.values() for column, text in enumerate(row) if text)}
-    if not used.issuperset(range(min(len(A.lines), len(A.columns)), n)):
+    if tables[0].ends_early and not _may_end_early(tables, B):
         raise ModelError(
             f"{A.name} is not square, but {len(A.lines):,}×{len(A.columns):,}: "
-            "remove stray cells, or write 0 in its last cell."
+            "remove stray cells, or write out every 0."
         )
+    _refuse_unseen_labels(A, B)
 
 
-def refuse_doubtful_edges(reading: Reading) -> None:
-    """What was taken for a margin or for labels may be data, and the model larger."""
-    A = reading.A
-    if A.margin[0] and not A.margin[1] and A.frame.sheet.open_ended and (A.is_padded or A.shape[0] == 1):
-        raise ModelError(f"The empty first rows of {A.name} may be zeros or a margin: write out every 0.")
-    for block in reading.blocks.values():
-        if block.doubt:
-            raise ModelError(block.doubt)
-        names = names_of(block.frame.header) + names_of(block.frame.row_labels)
-        if names and block.has_doubtful_labels:
-            entries = {text.lstrip("-") for text in A.texts | block.texts}
-            if doubtful := [name for name in names if name in entries or name.startswith("-")]:
-                raise ModelError(
-                    f"{listing(doubtful)} in {block.name} may be labels or entries: "
-                    "label the rows and columns of every table."
-                )
-
-
-def refuse_unseen_labels(reading: Reading) -> None:
-    """Labels in an odd place or form would pass for data, and give a larger model."""
-    A, B = reading.A, reading.blocks.get("B")
-    if not all(A.frame.sides) and (corner := _corner_among_the_data(A)):
-        raise ModelError(
-            f"{corner} looks like the corner of labels: move them to the first row and column, "
-            "or write 0 there if they are symbols."
-        )
-    if A.frame.sheet.open_ended and A.has_blanks and not A.frame.header and "C" in reading.blocks:
-        names = A.rows.get(0, [])
-        if len(set(names) & set(A.words)) == len(names) > 1 and reading.blocks["C"].rows.get(0) == names:
+def refuse_stray_inputs_and_outputs(tables: Mapping[str, Table]) -> None:
+    """A does not set their number, so without labels a lone cell beyond an empty stretch would add to it."""
+    A = next(iter(tables.values())).layout
+    for role, noun in (("B", "column"), ("C", "row")):
+        if role not in tables or tables[role].is_column:
+            continue
+        layout = tables[role].layout
+        labels, axis = (layout.header, 1) if role == "B" else (layout.row_labels, 0)
+        if labels or not layout.has_blanks or not (A.is_written_out or layout.sheet.open_ended):
+            continue
+        cells = [(row, column) for row, texts in layout.rows.items() for column, text in enumerate(texts) if text]
+        places = sorted(cell[axis] for cell in cells)
+        gap = places[-1] - places[-2] - 1 if len(places) > 1 else 0
+        if gap > (0 if A.is_written_out else _LONGEST_GAP):
             raise ModelError(
-                f"{listing(names)} head both {A.name} and C, and may be labels or symbols: write out every 0."
+                f"The last {noun} of {layout.name} is a lone cell, set apart from the rest: "
+                "remove stray cells, or write out every 0."
             )
-    if A.frame.row_labels or B is None or len(B.columns) < 2:
-        return
-    shared = sorted(_first_words(A) & _first_words(B))
-    if len(shared) > 1 and all(word.isidentifier() for word in shared):
+
+
+def may_have_a_margin(tables: Sequence[Table]) -> bool:
+    """Whether all tables start with an empty column or row that was read as zeros, and may as well be a margin."""
+    A, layouts = tables[0].layout, [table.layout for table in tables]
+    wholes = [layout.untrimmed or layout for layout in layouts if layout.filled_columns]
+    all_have_row = all(0 not in whole.rows for whole in wholes)
+    all_have_column = all(one.filled_columns.start > one.sheet.origin[1] + bool(one.row_labels) for one in wholes)
+    keeps_row = all_have_row and any(one.rows and 0 not in one.rows for one in layouts)
+    bare = [layout for layout in layouts if layout.is_bare]
+    keeps_column = all_have_column and any(one.filled_columns.start > one.columns.start for one in bare)
+    # In a text, A would not be square without an empty column alone.
+    if keeps_column and (all_have_row or A.sheet.open_ended or not A.is_bare):
+        return True
+    # An empty first row is an equation such as d' = 0 if A is square with it.
+    return keeps_row and (A.untrimmed is not None or (A.is_bare and tables[0].ends_early))
+
+
+def _may_end_early(tables: Sequence[Table], B: Layout) -> bool:
+    """Whether something confirms the size of an A that is not square as stored."""
+    A, n = tables[0].layout, tables[0].shape[0]
+    if not A.sheet.open_ended:
+        # An empty last line and a separator at the end of each line do not add up to a variable.
+        return bool(A.header) or A.filled_columns.stop == A.columns.stop or not A.filled_columns
+    if not A.is_bare:
+        # Zeros must be seen to be blank. Otherwise [[0, 1], [a, b]] could be a header, a row of data and a blank row.
+        shows_zeros = bool(A.numbered_sides) or any(table.layout.writes_zeros for table in tables)
+        return not A.has_zeros and (not shows_zeros or any(table.layout.has_blanks for table in tables))
+    if n > max(A.stored_shape):
+        added = range(max(A.stored_shape), n)
+        return A.has_blanks and not A.has_zeros and not B.writes_zeros and set(B.rows).issuperset(added)
+    used = {*A.rows, *B.rows, *(column for row in A.rows.values() for column, text in enumerate(row) if text)}
+    return (B is not A and len(B.lines) == n) or used.issuperset(range(min(A.stored_shape), n))
+
+
+def _refuse_unseen_labels(A: Layout, B: Layout) -> None:
+    """Labels in an odd place or form would pass for symbols, and give a larger model."""
+    if not all(A.sides) and (line := _line_of_misplaced_header(A)):
+        raise ModelError(
+            f"The empty cell in {A.name}, row {line} looks like the corner of labels: "
+            "move them to the first row and column, or write 0 there if they are symbols."
+        )
+    starts_of_B = B.row_labels or (_first_words(B) if len(B.columns) > 1 else ())
+    shared = sorted(_first_words(A).intersection(starts_of_B))
+    if B is not A and not A.row_labels and len(shared) > 1 and all(word.isidentifier() for word in shared):
         raise ModelError(
             f"{listing(shared)} start rows of both {A.name} and B, and may be labels or symbols: "
             "give both tables a header row and row labels, and nothing else but the data."
         )
-    if _looks_framed(A) and _looks_framed(B) and (_first_column(A) == _first_column(B) or A.has_zeros):
-        raise ModelError(
-            f"{A.name} and {B.name} start with an empty corner, but what follows is no list of labels: "
-            "use names or 0, 1, 2, … as labels, or write 0 in the corner if they are data."
-        )
 
 
-def _first_column(block: Block) -> list[str]:
-    return [row[0] for row in block.rows.values()]
+def _first_words(layout: Layout) -> set[str]:
+    return {cell for row in layout.rows.values() for cell in row[:1] if cell not in MARKS and is_text(cell)}
 
 
-def _first_words(block: Block) -> set[str]:
-    return {text for text in _first_column(block) if text not in MARKS and is_text(text)}
-
-
-def _looks_framed(block: Block) -> bool:
-    """Whether an empty corner is followed by distinct cells, both along the first row and down the first column."""
-    if block.frame.header or len(block.rows) < max(block.shape[0], 2):
-        return False
-    sides = (block.rows[0], _first_column(block))
-    return all(not side[0] and len(set(side)) == len(side) for side in sides)
-
-
-def _corner_among_the_data(block: Block) -> str | None:
-    """Locate an empty cell whose row holds only names, and whose column holds the same."""
-    if not block.words:
-        return None
-    for index, row in block.rows.items():
+def _line_of_misplaced_header(A: Layout) -> int | None:
+    """Find an empty cell whose row holds only names, and whose column holds the same. Lines count from 1."""
+    for index, row in A.rows.items() if A.words else ():
         if len(row) > 2 and row.count("") == 1:
             column, names = row.index(""), set(filter(is_text, row))
-            if len(names) == len(row) - 1 and names == {other[column] for other in block.rows.values()} - {""}:
-                return block.locate(index, column)
+            if len(names) == len(row) - 1 and names == {other[column] for other in A.rows.values()} - {""}:
+                return A.lines[index] + 1
     return None

@@ -12,9 +12,9 @@ from ..assembly import assemble
 from ..contents import Contents
 from ..roles import Names, Roles, assign_roles
 from .cells import NUMBER
-from .choice import read_set
 from .decimal_commas import with_decimal_points
-from .frames import frames_of
+from .frames import layouts_of
+from .readings import read_set
 from .sheet import Sheet
 
 ReadSheets = Callable[[list[str]], dict[str, Sheet]]  # Reads the tables with these titles, and no others.
@@ -38,7 +38,7 @@ def read_tables(
     sheets = with_decimal_points(read([*roles.taken.values(), *time_steps]))
 
     in_order = {roles.leading_role: roles.leading_name, **roles.taken}
-    matrices = read_set({role: frames_of(sheets[title]) for role, title in in_order.items()})
+    matrices = read_set({role: layouts_of(sheets[title]) for role, title in in_order.items()})
     variables: dict[str, Any] = dict.fromkeys(titles, "table")
     variables |= {roles.taken[role]: matrix for role, matrix in matrices.by_role.items()}
     variables |= {title: _only_number(sheets[title]) for title in time_steps}

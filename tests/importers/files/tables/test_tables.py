@@ -139,7 +139,7 @@ def test_workbooks(workbook):
     shifted = [[], [None, None, "p", "v"], [None, "v", "-k", None], [None, "p", None, 1.234]]
     system = workbook({"a": shifted, "B ": [["Inputs"], [None, "F"], ["p", None], ["v", True]]})
     assert (str(system.A.tolist()), system.B.tolist()) == ("[[0, 617/500], [-k, 0]]", [[False], [True]])
-    system = workbook({"A": [[None, 1.5], [-2], [None, None, 0]], "B": [[None], [0.5]]})
+    system = workbook({"A": [[None, 1.5], [-2]], "B": [[None], [0.5], [0]]})
     assert (system.A.tolist(), system.B.tolist()) == (A, B)
     assert "ends 1 row early" in str(system)
     with pytest.raises(sc.ModelError, match="formula without a saved value"):
@@ -154,19 +154,81 @@ def cells(text):
 @pytest.mark.parametrize(
     ("sheets", "cause"),
     [
-        ({"A": ",1.5/-2", "B": "/0.5/1"}, "write 0 in the last cell of sheet A"),
+        ({"A": ",1.5/-2", "B": "/0.5//1"}, "write 0 in the last cell of sheet A"),
+        ({"A": "1,2/3,4", "B": "/0.5/1"}, "write 0 in the last cell of sheet A"),
+        ({"A": "Plant/p,x/v,x,x", "B": "/x"}, "a title or a symbol"),
+        ({"A": "p,v,z/k", "B": "F/b"}, "labels or symbols"),
+        ({"A": "p,v//,2/3", "B": "F//1"}, "zeros or a margin"),
+        ({"A": ",1,2/,,3", "B": ",1/,2"}, "labels or data"),
+        ({"A": ",4,2/,,3", "B": ",1/,2"}, "zeros or a margin"),
+        ({"A": "4,2/,3", "B": "1", "C": "1/2"}, "one output or several"),
         ({"A": "Plant/p,2,/v,1,2", "B": "Plant/1/2"}, "labels or symbols"),
         ({"A": "0/1,1/2,,2", "B": "2/1", "C": "2,,1"}, "labels or data"),
         ({"A": "//,,/,,x", "B": "", "E": "//,x,x/,x,x"}, "zeros or a margin"),
-        ({"A": "p,v/,x", "B": "F/1", "C": "p,v/1"}, "labels or symbols"),
-        ({"A": "/a", "B": "/1,1"}, "zeros or a margin"),
-        ({"A": "p,v/b,-c/a,b", "B": "a/b"}, "a in sheet B may be labels or entries"),
+        ({"A": "/a", "B": "/1,1"}, "not square as written"),
+        ({"A": "p,v/b,-c/a,b", "B": "a/b"}, "sheet B are labels or symbols"),
         ({"A": "p,v/,2/3,4", "B": "F/1/1", "C": "p,v"}, "sheet C holds no data"),
     ],
 )
 def test_workbooks_with_two_readings_are_refused(workbook, sheets, cause):
     with pytest.raises(sc.ModelError, match=cause):
         workbook({role: cells(text) for role, text in sheets.items()})
+
+
+@pytest.mark.parametrize(
+    ("sheets", "wanted"),
+    [
+        ({"A": ",1.5/-2", "B": "/0.5/1"}, "[[0, 1.5, 0], [-2, 0, 0], [0, 0, 0]], [[0], [0.5], [1]]"),
+        ({"A": ",1.5/-2/,,0", "B": "/0.5"}, "[[0, 1.5, 0], [-2, 0, 0], [0, 0, 0]], [[0], [0.5], [0]]"),
+        ({"A": ",1", "B": "0/1"}, "[[0, 1], [0, 0]], [[0], [1]]"),
+        ({"A": "p,v/,2", "B": "F/1", "C": "p,v/1"}, "[[0, 2], [0, 0]], [[1], [0]], [[1, 0]]"),
+        ({"A": "0,2/1,,3", "B": "0/1", "C": "0,,1"}, "[[2, 0], [0, 3]], [[0], [0]], [[0, 1]]"),
+        ({"A": "-k/1,2", "B": "1"}, "[[-k, 0], [1, 2]], [[1], [0]]"),
+        ({"A": "a,b/c,0", "B": "d/0"}, "[[a, b], [c, 0]], [[d], [0]]"),
+        ({"A": "1,2/3,4", "B": "k/1"}, "[[1, 2], [3, 4]], [[k], [1]]"),
+        ({"A": "/,1,2/,3,4", "B": "/,0,1/,1,0"}, "[[1, 2], [3, 4]], [[0, 1], [1, 0]]"),
+        ({"A": "name,p,v/p,1,2/v,3,4", "B": "5/6"}, "[[1, 2], [3, 4]], [[5], [6]]"),
+        ({"A": "Of A/p,,1/v,2", "B": "Of B/p/v,3", "C": "Of C/y,4"}, "[[0, 1], [2, 0]], [[0], [3]], [[4, 0]]"),
+    ],
+)
+def test_the_reading_that_assumes_least_is_taken(workbook, sheets, wanted):
+    system = workbook({role: cells(text) for role, text in sheets.items()})
+    matrices = [system.A, system.B, system.C] if "C" in sheets else [system.A, system.B]
+    assert ", ".join(str(matrix.tolist()) for matrix in matrices).replace(".0", "") == wanted
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"A": "0,1/2,3", "B": "0,,7/1"},
+        {"A": "0,1/2,3", "B": "0/1", "C": "1,0//End"},
+        {"A": ",1/2,3", "B": "1,,,,7/1"},
+        {"A": ",1/2,3", "B": "/1", "C": "1" + "/" * 1000 + "7"},
+    ],
+)
+def test_a_stray_cell_is_no_input_or_output(workbook, sheets):
+    with pytest.raises(sc.ModelError, match="lone cell, set apart"):
+        workbook({role: cells(text) for role, text in sheets.items()})
+
+
+def test_whole_numbers_as_labels_are_matched(load):
+    system = load({"A": ",10,30\n10,0,1\n30,2,3\n", "B": ",0\n30,4\n10,0\n", "C": ",30,10\n0,5,0\n"})
+    assert (system.A.tolist(), system.B.tolist(), system.C.tolist()) == ([[0, 1], [2, 3]], [[0], [4]], [[0, 5]])
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"A": ",1,\n2,,\n", "B": ",\n3,\n"},
+        {"A": "p,,1,\nv,2,,\n", "B": "p,,\nv,3,\n"},
+        {"A": "p,v\n\n,1\n\n2,\n\n", "B": "F\n\n0\n\n3\n\n"},
+        {"A": "Plant,\np,v\n,1\n2,\n", "B": "Plant\nF\n\n3\n"},
+    ],
+    ids=["spare separators", "with row labels", "double-spaced", "titled"],
+)
+def test_empties_among_blank_zeros(load, tables):
+    system = load(tables)
+    assert (system.A.tolist(), system.B.tolist()) == ([[0, 1], [2, 0]], [[0], [3]])
 
 
 def test_numbers_are_labels_or_data_for_the_whole_set(load, workbook):
