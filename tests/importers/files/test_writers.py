@@ -231,8 +231,10 @@ def test_a_B_of_another_size_is_refused(ending, tmp_path, rng):
         n = rng.integers(3, 5)
         model = {"A": rng.choice([0, 1.5, -2], (n, n)), "B": rng.choice([0, 1.5], (n + pick(rng, -1, 1), 2))}
         model["A"][0, 0] = 0
-        # Under a header alone, a B that lacks a row is a whole B that starts with 0, 1.
-        options = side_options(rng) | ({"index": True} if len(model["B"]) < n else {})
+        options = side_options(rng)
+        # Under a header alone, a B that lacks a row is a whole B that starts with 0, 1. Only "0.0" tells them apart.
+        model["B"][0, 0] = 0
+        options["index"] |= ending == "xlsx" and len(model["B"]) < n
         for role, matrix in model.items():
             write = pd.DataFrame.to_csv if ending == "csv" else pd.DataFrame.to_excel
             write(pd.DataFrame(matrix), folder / f"{role}.{ending}", **options)

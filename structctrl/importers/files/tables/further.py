@@ -81,15 +81,17 @@ def _without_copies_as_data(layouts: list[Layout], A: Layout) -> list[Layout]:
     """What repeats A's title or the start of its labels is no data, even if the table then does not fit."""
     if A.titles:
         layouts = [layout for layout in layouts if layout.titles == A.titles] or layouts
-    if all(A.sides):
-        framed = [one for one in layouts if all(one.sides) and one.corner == A.corner]
-        layouts = [
-            one for one in framed if one.header[0] == A.header[0] or one.row_labels[0] == A.row_labels[0]
-        ] or layouts
-    # Labels with nothing beside them are a table of blanks.
-    blank = [layout for layout in layouts if A.has_blanks and not layout.filled_columns]
-    copies = [one for one in blank if one.header == A.header != () or one.row_labels == A.row_labels != ()]
-    return copies or layouts
+    alike = [layout for layout in layouts if (layout.sides, layout.corner) == (A.sides, A.corner)]
+    return [layout for layout in alike if _copies_labels(layout, A)] or layouts
+
+
+def _copies_labels(layout: Layout, A: Layout) -> bool:
+    pairs = ((layout.header, A.header), (layout.row_labels, A.row_labels))
+    starts_alike = any(mine and mine[0] == of_A[0] for mine, of_A in pairs)
+    # On one side alone, 0, 1, 2 may be data. But not if the data are written as 1.0, or are all blank.
+    writes_points = any(text.endswith(".0") for text in layout.texts)
+    is_blank = A.has_blanks and not layout.filled_columns
+    return starts_alike and (all(layout.sides) or writes_points or is_blank)
 
 
 def _may_be_labels(layout: Layout, wanted: _Wanted, A: Layout) -> bool:
