@@ -71,7 +71,8 @@ def _flatten(table: dict[str, Any], prefix: str, depth: int) -> Iterator[tuple[s
     for key, value in table.items():
         name = printable(prefix + key)
         if isinstance(value, dict) and "entries" not in value and depth < MAX_STRUCT_DEPTH:
-            if key.upper() in _ROLE_KEYS:  # A C in a form that is not understood must not be passed over.
+            # A C in a form that is not understood must not be passed over. Beside a capital B, a c is something else.
+            if key.upper() in _ROLE_KEYS and not (key.islower() and "B" in table):
                 yield name, "table of keys, not a list of rows"
             yield from _flatten(value, name + ".", depth + 1)
         elif value is not None:

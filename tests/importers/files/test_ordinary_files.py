@@ -233,6 +233,7 @@ def test_a_matrix_in_another_format_is_not_passed_over(load, tmp_path):
 def test_unused_parts_do_no_harm(load, tmp_path):
     assert is_sample(load("xlsx", {**SAMPLE, "Notes": [["1,250", "=1/0"], {"XFD1048576": 1}]}))
     assert is_sample(load("json", {**SAMPLE, "log": [1, float("nan")], "other": {"entries": 3}, "notes": "Rig 2"}))
+    assert is_sample(load("json", {**SAMPLE, "c": {"front": 1}, "k": {"front": 2}}))
     assert is_sample(load("npz", {**SAMPLE, "author": np.array("Müller".encode()), "log": np.array([{}])}))
     assert load("ascii", {"A": "1", "B": "1", "K": '"\0'}, names={"K": None}).nstates == 1
 
