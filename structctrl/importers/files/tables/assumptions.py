@@ -14,7 +14,7 @@ from .table import Table
 class Assumption(Enum):
     """docs/formats.md has the same list."""
 
-    SYMBOLS = auto()  # Names are symbols.
+    SYMBOLS = auto()  # The set has symbols.
     TITLE = auto()  # Only some tables have a title.
     UNLIKE_A = auto()  # A table's labels are not on the sides where A has them.
     ODD_LABELS = auto()  # What looks like data is labels.
@@ -74,7 +74,7 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
     else:
         is_short = table.shape != layout.stored_shape and not is_labelled_alike
     return _those_made(
-        SYMBOLS=bool(layout.words),
+        SYMBOLS=bool(layout.words) and not A.words,
         TITLE=len(layout.titles) != len(A.titles),
         UNLIKE_A=not is_labelled_alike,
         ODD_LABELS=(has_entries_for_labels or has_numbers_for_names) and not has_known_labels,
@@ -85,7 +85,7 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
     )
 
 
-def of_set(tables: Sequence[Table], B: Layout, layouts_of_A: list[Layout]) -> frozenset[Assumption]:
+def of_set(tables: Sequence[Table], B: Layout) -> frozenset[Assumption]:
     """The first table is A, and `B` is A too where there is no B."""
     A, *others = layouts = [table.layout for table in tables]
     writes_zeros = any(layout.writes_zeros for layout in layouts)
@@ -97,7 +97,6 @@ def of_set(tables: Sequence[Table], B: Layout, layouts_of_A: list[Layout]) -> fr
         SYMBOLS=bool(A.words) or has_odd_corner,
         TITLE=bool(A.titles) and not is_title_repeated,
         ODD_LABELS=has_odd_corner or _has_odd_numbers(tables[0], has_blanks),
-        ODD_DATA=not all(A.sides) and any(layout.has_empty_corner for layout in layouts_of_A),
         MIXED_ZEROS=writes_zeros and has_blanks,
         SKIPPED=A.untrimmed is not None and (A.has_spacers or not is_written_out),
         SHORT_A=tables[0].ends_early,
@@ -146,4 +145,6 @@ def _has_odd_numbers(table: Table, has_blanks: bool) -> bool:
         return True
     if len(numbered) == 2 and len(A.header) == 1:
         return bool(A.corner) or A.header != ("0",)
+    if len(numbered) == 2 and A.header != A.row_labels and not all(map(counts, numbered)):
+        return True
     return has_blanks and not all(map(counts, numbered))

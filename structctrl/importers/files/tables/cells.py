@@ -20,6 +20,7 @@ NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _COMPLEX = re.compile(rf"\((?P<real>{NUMBER.pattern})(?=[-+])\+?(?P<imaginary>{NUMBER.pattern})j\)|{NUMBER.pattern}j")
 _ZERO = re.compile(r"[-+]?(?:0+\.?0*|\.0+)(?:[eE][-+]?[0-9]+)?")
 _WITH_UNIT = re.compile(rf"{NUMBER.pattern}\s*[%‰°€$£¥]|[-+]?[€$£¥]\s*{NUMBER.pattern}")
+_FORTRAN_OR_MATLAB = re.compile(r"\.[0-9]*[dD][-+][0-9]|(?<![\w.])[0-9.]+i$")  # 1.0D+00 and 1+2i
 UNSAVED_FORMULA = "=?"  # Stands for a formula whose value the workbook does not hold.
 _FORMULA_OR_ERROR = re.compile(r"=.*|#(REF!|DIV/0!|N/A|NAME\?|NUM!|NULL!|VALUE!)")
 
@@ -119,6 +120,8 @@ def _read_expression(text: str, labels: Container[str]) -> Any:
         raise ModelError("that looks like a date; format the cell as a number or as text")
     if _WITH_UNIT.fullmatch(text):
         raise ModelError("that has a unit or a percent sign; write the bare number")
+    if _FORTRAN_OR_MATLAB.search(text):
+        raise ModelError("write exponents with E, and complex numbers as (1+2j)")
     if text.endswith("-") and NUMBER.fullmatch(text[:-1]):
         raise ModelError("the minus sign stands after the number; put it in front")
     if _may_be_accounting_negative(text):

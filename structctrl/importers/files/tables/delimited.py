@@ -12,12 +12,13 @@ from ....errors import ModelError
 from ..text import PLAIN_PUNCTUATION, read_texts
 from .cells import is_number
 from .decimal_commas import COMMA_NUMBER, GROUPED
-from .sheet import Sheet, check_cell_count, clean_cell
+from .sheet import Sheet, check_cell_count, clean_cell, is_comment
 from .spaces import table_with_unseen_blanks
 
 _DECLARED_DELIMITER = re.compile(r"\Asep=(.)\n")  # A first line that Excel understands.
 _SPACE_BETWEEN_DIGITS = re.compile(r"[0-9)] +[-+(.0-9]")
 _BLANK_LINE = re.compile(r"^ +$", re.MULTILINE)
+_MARKDOWN_RULE = re.compile(r"^\|[ :]*--[-:| ]*$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -27,13 +28,17 @@ def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, She
     delimiters = {letter: _find_delimiter(text) for letter, text in texts.items()}
     if letter := table_with_unseen_blanks({letter: _QUOTED.sub("q", text) for letter, text in texts.items()}):
         raise ModelError(f"{paths[letter].name} may have blank cells between spaces: write out every 0, or use commas.")
-    set_allows_decimal_commas = any(delimiter in (";", "\t") for delimiter in delimiters.values())
+    spaced = [texts[letter] for letter, delimiter in delimiters.items() if delimiter == " "]
+    set_allows_decimal_commas = not {";", "\t"}.isdisjoint(delimiters.values())
+    set_allows_decimal_commas |= any("," in _data_lines(text)[-1] for text in spaced if _data_lines(text))
     sheets = {}
     for letter, text in texts.items():
         name, delimiter = paths[letter].name, delimiters[letter]
         # A line 0,5 is two cells or one number. A file with a single column cannot tell, but the rest of its set can.
         if delimiter in ", " and set_allows_decimal_commas and _may_be_one_column(text):
             delimiter = ";"
+        elif spaced and all(is_number(line.strip()) for line in _data_lines(text)):
+            delimiter = " "  # One column. A comment of several words is then no header.
         sheets[letter] = _sheet(name, _split(name, text, delimiter), semicolons=delimiter == ";")
     return sheets
 
@@ -41,8 +46,9 @@ def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, She
 def _sheet(name: str, lines: list[list[str]], *, semicolons: bool) -> Sheet:
     # Comments below the data are a footer, as numpy's `savetxt` writes one.
     end = len(lines)
+    data_width = next((len(row) for row in reversed(lines) if row and not row[0].startswith("# ")), 0)
     for line in reversed(range(len(lines))):
-        if lines[line] and not lines[line][0].startswith("# "):
+        if lines[line] and not (lines[line][0].startswith("# ") and is_comment(lines[line], data_width)):
             break
         if lines[line]:
             end = line
@@ -57,9 +63,8 @@ def _sheet(name: str, lines: list[list[str]], *, semicolons: bool) -> Sheet:
 def _find_delimiter(text: str) -> str:
     if declared := _DECLARED_DELIMITER.match(text):
         return declared[1]
-    # The last line decides, since the first may be a title. Quoted text may hold anything, and is masked.
-    lines = [line for line in _QUOTED.sub("q", text).split("\n") if line.strip(" ") and not line.startswith("#")]
-    last_line = lines[-1] if lines else ""
+    lines = _data_lines(text)
+    last_line = lines[-1] if lines else ""  # It decides, since the first may be a title.
 
     # The comma comes last: beside another delimiter, it is a decimal comma.
     if ";" in last_line:
@@ -69,13 +74,17 @@ def _find_delimiter(text: str) -> str:
         return "\t"
     if "|" in last_line:
         return "|"
-    if "," in last_line:
-        return ","
     # Spaces separate only bare numbers, perhaps after a row label: k + c is one cell.
-    words = last_line.split()
-    if len(words) > 1 and all(is_number(word) for word in words[1:]):
+    first_word, *words = last_line.split() or [""]
+    are_numbers = bool(words) and all(is_number(word) or COMMA_NUMBER.fullmatch(word) for word in words)
+    if are_numbers and ("," not in last_line or all(map(COMMA_NUMBER.fullmatch, (first_word, words[-1])))):
         return " "
-    return ","  # A single column.
+    return ","  # Or a single column.
+
+
+def _data_lines(text: str) -> list[str]:
+    """Quoted text may hold anything, and is masked."""
+    return [line for line in _QUOTED.sub("q", text).split("\n") if line.strip(" ") and not line.startswith("#")]
 
 
 def _tabs_only_pad_commas(line: str) -> bool:
@@ -89,6 +98,10 @@ def _may_be_one_column(text: str) -> bool:
 
 def _split(name: str, text: str, delimiter: str) -> list[list[str]]:
     check_cell_count(name, text.count(delimiter) + text.count("\n"))
+    if _MARKDOWN_RULE.search(text):
+        raise ModelError(
+            f"{name} is a Markdown table: save it as CSV, or remove its outer bars and its line of dashes."
+        )
     text = _DECLARED_DELIMITER.sub("", text)
     text = _BLANK_LINE.sub("", text)
     if delimiter == " ":
@@ -106,7 +119,8 @@ def _split_at_spaces(text: str) -> list[list[str]]:
     rows = [[clean_cell(word) for word in line.split()] for line in lines]
     for row in rows:
         if len(row) > 1 and row[0] in ("#", "%"):  # The sign of a comment is no cell of its own.
-            row[:2] = [" ".join(row[:2])]
+            end = len(row) if is_number(row[-1]) else 2  # With a number in it, it is no header either.
+            row[:end] = [" ".join(row[:end])]
     if len(rows) > 1 and lines[0].startswith(" ") and len(rows[0]) + 1 == len(rows[1]) and rows[0]:
         rows[0].insert(0, "")
     return rows

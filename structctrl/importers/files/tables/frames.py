@@ -10,10 +10,11 @@ from ...._text import count
 from ....errors import ModelError
 from .cells import MARKS, is_number, is_text
 from .layout import Layout, Side, counts
-from .sheet import Sheet
+from .sheet import Sheet, is_comment
 
 _MAX_TITLES = 10
 _COMMENT_SIGN = re.compile(r"\A[#%]+\s+")  # numpy's `savetxt` puts "# " before a header.
+_MISTYPED_NUMBER = re.compile(r"[0-9]\S{0,3}")  # 2k, 1.o or 5% is no title.
 _NEGATIVE = re.compile(r"-[\w(]")
 
 
@@ -27,8 +28,8 @@ def layouts_of(sheet: Sheet) -> list[Layout]:
             if top == tops[-1]:  # Above that, the odd row may be a title.
                 raise ModelError(f"{sheet.name}: {unequal}. Give every row as many cells, with one kind of separator.")
             continue
-        above = [next(filter(None, row)) for line, row in sheet.rows.items() if line < top]
-        titles = tuple(cell for cell in above if not _is_comment(cell))
+        above = [row for line, row in sheet.rows.items() if line < top]
+        titles = tuple(row[sheet.origin[1]] for row in above if not _is_comment(row, sheet))
         columns = range(sheet.origin[1], len(sheet.rows[lines[0]]) if lines else sheet.width)
         bare = Layout(sheet, range(top, sheet.height), columns, titles, has_comment=len(titles) < len(above))
         layouts += _with_and_without_labels(bare, lines) if lines else [bare]
@@ -41,11 +42,10 @@ def _possible_tops(sheet: Sheet) -> list[int]:
     for line, row in sheet.rows.items():
         filled, first_cell = [cell for cell in row if cell], row[sheet.origin[1]]
         is_lone_name = len(filled) == 1 and _may_be_name(first_cell) and first_cell not in MARKS
-        if line + 1 >= sheet.height + sheet.spare_lines:
-            break
-        if _is_comment(filled[0]):
+        is_last = line + 1 >= sheet.height + sheet.spare_lines
+        if _is_comment(row, sheet):
             tops = tops[-1:]  # A comment is never data, so only the last one can belong to the table, as its header.
-        elif not is_lone_name or len(tops) > _MAX_TITLES:
+        elif is_last or not is_lone_name or _MISTYPED_NUMBER.fullmatch(first_cell) or len(tops) > _MAX_TITLES:
             break
         tops.append(line + 1)
     return tops
@@ -77,11 +77,10 @@ def _with_and_without_labels(bare: Layout, lines: list[int]) -> Iterator[Layout]
         return counts(cells) or (are_names(cells, own_marks=1) and all(map(_may_be_name, cells)))
 
     def may_follow_corner(cells: Side) -> bool:
-        # Numbers may be in any order there, such as those of a network's nodes.
-        are_distinct_numbers = all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
-        return bool(cells) and (are_distinct_numbers or are_names(cells, own_marks=2))
+        # pandas keeps an index of any numbers, such as those of a network's nodes.
+        return bool(cells) and (all(map(is_number, cells)) or are_names(cells, own_marks=2))
 
-    if not _is_comment(first_cell):
+    if not _is_comment(rows[0], bare.sheet):
         yield bare
     if may_stand_alone(first_row):
         yield replace(bare, lines=range(lines[0] + 1, bare.sheet.height), columns=filled, header=first_row)
@@ -94,8 +93,9 @@ def _with_and_without_labels(bare: Layout, lines: list[int]) -> Iterator[Layout]
         )
 
 
-def _is_comment(cell: str) -> bool:
-    return is_text(cell) and cell.startswith(("#", "%"))
+def _is_comment(row: list[str], sheet: Sheet) -> bool:
+    last_row = sheet.rows[next(reversed(sheet.rows))]
+    return is_comment(row, len(last_row))
 
 
 def _may_be_name(cell: str) -> bool:

@@ -32,7 +32,7 @@ def read_further_table(role: str, layouts: list[Layout], known: dict[str, Table]
     """The best reading of this table beside those that are `known`. Raise if none fits."""
     A = next(iter(known.values())).layout
     B = known["B"].layout if "B" in known else A
-    layouts = [one for layout in _without_copies_as_data(layouts, A) for one in with_and_without_empties(layout, A)]
+    layouts = [one for layout in _without_labels_as_data(layouts, A, B) for one in with_and_without_empties(layout, A)]
     readings, errors = [], []
     for wanted in _wanted(role, known):
         for layout in (layout for layout in layouts if _may_be_labels(layout, wanted, A)):
@@ -72,16 +72,22 @@ def _wanted(role: str, known: dict[str, Table]) -> Iterator[_Wanted]:
         yield _Wanted(n, 1, states or equations, (), is_column=True)  # numpy and pandas write a vector as a column.
     elif role == "D":
         B, C = known["B"], known["C"]
-        yield _Wanted(C.entries.shape[0], B.entries.shape[1], C.row_labels, B.header)
+        noutputs, ninputs = C.entries.shape[0], B.entries.shape[1]
+        yield _Wanted(noutputs, ninputs, C.row_labels, B.header)
+        if noutputs == 1:
+            yield _Wanted(ninputs, 1, B.header, C.row_labels, is_column=True)
     else:
         yield _Wanted(n, n, equations, states)
 
 
-def _without_copies_as_data(layouts: list[Layout], A: Layout) -> list[Layout]:
+def _without_labels_as_data(layouts: list[Layout], A: Layout, B: Layout) -> list[Layout]:
     """What repeats A's title or the start of its labels is no data, even if the table then does not fit."""
     if A.titles:
         layouts = [layout for layout in layouts if layout.titles == A.titles] or layouts
     alike = [layout for layout in layouts if (layout.sides, layout.corner) == (A.sides, A.corner)]
+    # Where A and B have a header and no symbols, neither are the names above a third table.
+    if B is not A and A.header and B.header and not (A.words or B.words):
+        layouts = [layout for layout in layouts if names_of(layout.header) and layout.filled_columns] or layouts
     return [layout for layout in alike if _copies_labels(layout, A)] or layouts
 
 

@@ -16,6 +16,7 @@ from .table import Table
 
 # Which labels lie along the rows and the columns of each matrix. All others are like A.
 _AXES = {"B": ("equations", "inputs"), "C": ("outputs", "states"), "D": ("outputs", "inputs")}
+_PLACEHOLDERS = (("V1",), ("Var1",))  # R and MATLAB head the first column of every unnamed table like this.
 
 
 @dataclass
@@ -35,9 +36,11 @@ def matrices_of(tables: dict[str, Table]) -> Matrices:
         columns = _order(table.layout, table.header, column_axis, result.labels)
         result.by_role[role] = _moved(table.entries, rows, columns)
         result.notes += table.notes()
-    result.labels = {axis: names_of(side) for axis, side in result.labels.items()}
     if "A" in tables and "K" not in tables:
         _put_derivatives_in_order(A.layout, result)
+    result.labels = {axis: names_of(side) for axis, side in result.labels.items()}
+    if result.labels["states"][:1] == result.labels["inputs"][:1] in _PLACEHOLDERS:
+        result.labels |= {"states": (), "inputs": ()}
     return result
 
 
@@ -59,23 +62,23 @@ def _order(layout: Layout, names: Side, axis: str, labels: dict[str, Side]) -> A
 def _put_derivatives_in_order(A: Layout, result: Matrices) -> None:
     """Without a K, a row named after a variable gives that variable's derivative, wherever it stands."""
     states, equations = result.labels["states"], result.labels["equations"]
-    if not equations:
-        return
-    if not states:
+    if names_of(equations) and not names_of(states):
         result.labels |= {"states": tuple(name.removesuffix("'") for name in equations), "equations": ()}
-    elif share_a_name(equations, states):
+    elif share_a_name(equations, states) or (equations and set(equations) == set(states)):
         order = positions(A, equations, states)
         for role in {"A", "B"} & result.by_role.keys():
             result.by_role[role] = _moved(result.by_role[role], order, None)
         result.labels["equations"] = ()
-    else:
+    elif names_of(equations):
         result.notes.append("There is no K, so each row of A is the derivative of the variable in the same place.")
 
 
 def positions(layout: Layout, mine: Side, theirs: Side) -> Any:
     """The place in `theirs` of each name in `mine`. A prime or the letter case may differ."""
-    if not mine or not theirs or bool(names_of(mine)) != bool(names_of(theirs)) or (counts(mine) and counts(theirs)):
+    if not mine or not theirs or bool(names_of(mine)) != bool(names_of(theirs)):
         return None
+    if not names_of(mine) and (mine == theirs or (set(mine) != set(theirs) and (counts(mine) or counts(theirs)))):
+        return None  # Numbers may repeat, and a count names nothing.
 
     def primed(name: str) -> str:
         return name + "'"

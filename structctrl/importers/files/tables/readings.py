@@ -9,9 +9,9 @@ from .assumptions import Assumption, Reading, best_of, of_set, unclear, unclear_
 from .cells import MARKS
 from .empties import with_and_without_empties
 from .further import read_further_table
-from .layout import Layout, counts, names_of, stem
+from .layout import Layout, counts, names_of, share_a_name, stem
 from .matrices import Matrices, matrices_of
-from .strays import may_have_a_margin, refuse_stray_inputs_and_outputs, refuse_strays
+from .strays import hint_at_a_stray, may_have_a_margin, refuse_cells_set_apart, refuse_strays
 from .table import fitted_shape, read_table
 
 Layouts = Mapping[str, list[Layout]]  # By role. The first is called A here, though it may be a mass matrix.
@@ -19,28 +19,35 @@ Layouts = Mapping[str, list[Layout]]  # By role. The first is called A here, tho
 
 def read_set(layouts: Layouts) -> Matrices:
     layouts_of_A = _layouts_of_A(layouts)
+    looks_labelled = any(A.has_empty_corner or _framed_like(A, layouts.get("B", [])) for A in layouts_of_A)
     readings, errors = [], []
     for A in (one for layout in layouts_of_A for one in with_and_without_empties(layout)):
         for n in _sizes(A, layouts.get("B", [])):
             try:
-                readings.append(_read_like(A, n, layouts, layouts_of_A))
+                readings.append(_read_like(A, n, layouts, looks_labelled))
             except ModelError as error:
                 errors.append((_likelihood(A, n), error))
     if not readings:
-        raise max(errors, key=lambda pair: pair[0])[1]
+        if not errors:
+            raise ModelError(f"{next(iter(layouts.values()))[0].name} holds no data: write 0 in a matrix of zeros.")
+        cause = max(errors, key=lambda pair: pair[0])[1]
+        raise ModelError(f"{cause}{hint_at_a_stray([of_role[0].sheet for of_role in layouts.values()])}")
 
     best = best_of(sorted(readings, key=_labels_first))
     if len(best) > 1:
         raise unclear(best)
     if best[0].doubt:
         raise best[0].doubt
-    refuse_stray_inputs_and_outputs(best[0].tables)
+    refuse_cells_set_apart(best[0].tables)
     return matrices_of(best[0].tables)
 
 
-def _read_like(A: Layout, n: int, layouts: Layouts, layouts_of_A: list[Layout]) -> Reading:
+def _read_like(A: Layout, n: int, layouts: Layouts, looks_labelled: bool) -> Reading:
+    """`looks_labelled` says whether A has a layout with labels on both sides, and something speaks for it."""
     first_role, *further_roles = layouts
     tables = {first_role: read_table(first_role, A, fitted_shape(A, n, n), A)}
+    if "K" not in layouts:
+        matrices_of(tables)  # A's rows must match its columns, before another table is blamed.
     assumptions: frozenset[Assumption] = frozenset()
     doubt = None
     for role in further_roles:
@@ -51,37 +58,57 @@ def _read_like(A: Layout, n: int, layouts: Layouts, layouts_of_A: list[Layout]) 
     in_order = list(tables.values())
     B = tables["B"].layout if "B" in tables else A
     refuse_strays(in_order, B)
+    if looks_labelled and not all(A.sides):
+        assumptions |= {Assumption.ODD_DATA}
     if may_have_a_margin(in_order):
         assumptions |= {Assumption.ODD_DATA}
         doubt = unclear_empties(A.name)
-    return Reading(tables, assumptions | of_set(in_order, B, layouts_of_A), doubt)
+    return Reading(tables, assumptions | of_set(in_order, B), doubt)
 
 
 def _layouts_of_A(layouts: Layouts) -> list[Layout]:
     """Where labels are evident, A is read in no other way, even if it then does not fit."""
     of_A, *of_others = layouts.values()
-    possible = [layout for layout in of_A if _may_be_A(layout, layouts.get("B", of_A))]
+    of_B = layouts.get("B", of_A)
+    possible = [A for A in of_A if _may_be_A(A, of_B)]
     headers = {layout.header for of_role in of_others for layout in of_role if layout.filled_columns}
-    if any(len(set(names_of(layout.header)) - set(MARKS)) > 1 and layout.header in headers for layout in possible):
-        possible = [layout for layout in possible if layout.header]  # Names that head another table too are labels.
-    return [layout for layout in possible if _has_evident_labels(layout)] or possible
+    if any(len(set(names_of(A.header)) - set(MARKS)) > 1 and A.header in headers for A in possible):
+        possible = [A for A in possible if A.header or A.has_comment]  # Names that head another table are no symbols.
+    return [A for A in possible if _has_evident_labels(A, of_B)] or possible
 
 
-def _may_be_A(layout: Layout, layouts_of_B: list[Layout]) -> bool:
-    if not all(counts(side) and side != ("1",) for side in layout.numbered_sides):
-        # Other numbers than a count are labels only if they stand on both sides of A, and before the rows of B.
-        rows_of_B = [set(B.row_labels) for B in layouts_of_B if all(B.sides)]
-        return layout.header == layout.row_labels and set(layout.header) in rows_of_B
+def _may_be_A(A: Layout, of_B: list[Layout]) -> bool:
     # In a workbook, any row of symbols could be labels with only blanks below them.
-    has_data = bool(layout.filled_columns) or (bool(layout.lines) and not layout.sheet.open_ended)
-    return has_data or layout.is_bare or all(layout.sides)
+    if not A.is_bare and not all(A.sides) and not A.filled_columns and (A.sheet.open_ended or not A.lines):
+        return False
+    if all(counts(side) and side != ("1",) for side in A.numbered_sides) and (A.header or A.row_labels != ("0",)):
+        return True
+    # Other numbers than a count are labels only if B has its labels in the same way.
+    if not all(A.sides):
+        return A.row_labels == ("0",) and any(B.row_labels == ("0",) for B in of_B)
+    # After a name, numbers are more likely its row than a header.
+    may_follow_corner = not A.corner or bool(names_of(A.header)) or A.header == A.row_labels
+    return may_follow_corner and bool(_framed_like(A, of_B))
 
 
-def _has_evident_labels(layout: Layout) -> bool:
-    """Labels around an empty corner are beyond doubt if they count from 0, or if both sides have the same names."""
-    same = set(map(stem, names_of(layout.header))) & set(map(stem, layout.row_labels))
-    counts_from_zero = any(side[0] == "0" for side in layout.numbered_sides)
-    return layout.has_empty_corner and (counts_from_zero or 2 * len(same) >= len(layout.header) > 1)
+def _framed_like(A: Layout, of_B: list[Layout]) -> list[Layout]:
+    """The layouts of B that have labels on both sides, with A's corner and as many rows."""
+    if not all(A.sides) or A.corner in MARKS:
+        return []
+    return [B for B in of_B if all(B.sides) and (B.corner, len(B.lines)) == (A.corner, len(A.lines))]
+
+
+def _has_evident_labels(A: Layout, of_B: list[Layout]) -> bool:
+    """An empty corner is no zero between the same names, before a count from 0, or where other zeros are written."""
+    if not A.has_empty_corner:
+        return False
+    same = set(map(stem, names_of(A.header))) & set(map(stem, A.row_labels))
+    if 2 * len(same) >= len(A.header) > 1 or any(side[0] == "0" for side in A.numbered_sides):
+        return True
+    return any(
+        not (A.has_blanks or B.has_blanks) and (A.has_zeros or B.has_zeros or "0" in A.row_labels + B.header)
+        for B in _framed_like(A, of_B)
+    )
 
 
 def _sizes(A: Layout, layouts_of_B: list[Layout]) -> list[int]:
@@ -95,10 +122,10 @@ def _sizes(A: Layout, layouts_of_B: list[Layout]) -> list[int]:
     return [max(A.stored_shape), *longer]
 
 
-def _labels_first(reading: Reading) -> tuple[bool, int, int]:
-    """A comment above the same cells may be a title or a header. It is a header if A and B then both have one."""
+def _labels_first(reading: Reading) -> tuple[bool, bool, int, int]:
+    """A comment above the same cells may be a title or a header. It is a header if A and B then have different ones."""
     A, B = reading.first.layout, reading.tables.get("B", reading.first).layout
-    return A.sides != B.sides, -sum(A.sides), len(reading.assumptions)
+    return A.sides != B.sides, A is not B and share_a_name(A.header, B.header), -sum(A.sides), len(reading.assumptions)
 
 
 def _likelihood(A: Layout, n: int) -> tuple[bool, int, bool]:

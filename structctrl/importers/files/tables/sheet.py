@@ -7,6 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from ....errors import ModelError
+from .cells import is_number, is_text
 
 MAX_CELLS = 25_000_000
 
@@ -25,6 +26,13 @@ class Sheet:
     open_ended: bool = False  # A workbook does not store empty last rows and columns, so its size is not known.
     origin: tuple[int, int] = (0, 0)  # The first line and column, where it is known that none before them counts.
     semicolons: bool = False  # Whether those separate the cells.
+
+
+def is_comment(row: list[str], width: int) -> bool:
+    """Whether a row starts with # or %. But one that goes on with numbers to the table's `width` is labelled data."""
+    first_cell, *other_cells = [cell for cell in row if cell] or [""]
+    is_data = len(row) == width and bool(other_cells) and all(map(is_number, other_cells))
+    return is_text(first_cell) and first_cell.startswith(("#", "%")) and not is_data
 
 
 def clean_cell(text: str) -> str:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import heapq
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from operator import itemgetter
 
 from ...._text import listing
 from ....errors import ModelError
 from .cells import MARKS, is_text
 from .layout import Layout
+from .sheet import Sheet
 from .table import Table
 
 _LONGEST_GAP = 2  # More inputs or outputs in a row that have no entry are hardly meant.
@@ -30,24 +35,31 @@ def refuse_strays(tables: Sequence[Table], B: Layout) -> None:
     _refuse_unseen_labels(A, B)
 
 
-def refuse_stray_inputs_and_outputs(tables: Mapping[str, Table]) -> None:
-    """A does not set their number, so without labels a lone cell beyond an empty stretch would add to it."""
+def refuse_cells_set_apart(tables: Mapping[str, Table]) -> None:
+    """Cells beyond an empty stretch would add variables, inputs or outputs, where nothing else sets their number."""
     A = next(iter(tables.values())).layout
-    for role, noun in (("B", "column"), ("C", "row")):
-        if role not in tables or tables[role].is_column:
-            continue
-        layout = tables[role].layout
-        labels, axis = (layout.header, 1) if role == "B" else (layout.row_labels, 0)
-        if labels or not layout.has_blanks or not (A.is_written_out or layout.sheet.open_ended):
-            continue
-        cells = [(row, column) for row, texts in layout.rows.items() for column, text in enumerate(texts) if text]
-        places = sorted(cell[axis] for cell in cells)
-        gap = places[-1] - places[-2] - 1 if len(places) > 1 else 0
-        if gap > (0 if A.is_written_out else _LONGEST_GAP):
-            raise ModelError(
-                f"The last {noun} of {layout.name} is a lone cell, set apart from the rest: "
-                "remove stray cells, or write out every 0."
-            )
+    longest_gap = 0 if A.is_written_out else _LONGEST_GAP if A.sheet.open_ended else math.inf
+    B = tables["B"].layout if "B" in tables else A
+    if A.is_bare and A.sheet.open_ended and len(B.lines) < len(A.lines):
+        _refuse_gap(A, "variables", {*A.rows, *B.rows, *_used_columns(A)}, _LONGEST_GAP - 1)
+    if B is not A and not B.header and B.has_blanks:
+        _refuse_gap(B, "inputs", _used_columns(B), longest_gap)
+    if "C" in tables and not tables["C"].is_column and (C := tables["C"].layout).has_blanks:
+        if not C.row_labels:
+            _refuse_gap(C, "outputs", C.rows, longest_gap)
+        elif not any(C.rows[len(C.lines) - 1]):  # A label with nothing beside it.
+            _refuse_gap(C, "outputs", C.lines[-2:], 0)
+
+
+def hint_at_a_stray(sheets: Sequence[Sheet]) -> str:
+    """A sentence to follow an error, if a lone cell lies well beyond the rest of its table."""
+    for sheet in sheets:
+        cells = [(line, column) for line, row in sheet.rows.items() for column, text in enumerate(row) if text]
+        for axis in (0, 1) if len(cells) > 1 else ():
+            last, next_to_last = heapq.nlargest(2, cells, key=itemgetter(axis))
+            if last[axis] - next_to_last[axis] > _LONGEST_GAP:
+                return f" The cell in {sheet.name}, row {last[0] + 1}, column {last[1] + 1} is far from the rest."
+    return ""
 
 
 def may_have_a_margin(tables: Sequence[Table]) -> bool:
@@ -79,7 +91,7 @@ def _may_end_early(tables: Sequence[Table], B: Layout) -> bool:
     if n > max(A.stored_shape):
         added = range(max(A.stored_shape), n)
         return A.has_blanks and not A.has_zeros and not B.writes_zeros and set(B.rows).issuperset(added)
-    used = {*A.rows, *B.rows, *(column for row in A.rows.values() for column, text in enumerate(row) if text)}
+    used = {*A.rows, *B.rows, *_used_columns(A)}
     return (B is not A and len(B.lines) == n) or used.issuperset(range(min(A.stored_shape), n))
 
 
@@ -111,3 +123,15 @@ def _line_of_misplaced_header(A: Layout) -> int | None:
             if len(names) == len(row) - 1 and names == {other[column] for other in A.rows.values()} - {""}:
                 return A.lines[index] + 1
     return None
+
+
+def _used_columns(layout: Layout) -> set[int]:
+    return {column for row in layout.rows.values() for column, text in enumerate(row) if text}
+
+
+def _refuse_gap(layout: Layout, noun: str, used: Iterable[int], longest_gap: float) -> None:
+    if any(after - before - 1 > longest_gap for before, after in pairwise(sorted(used))):
+        raise ModelError(
+            f"{layout.name} has cells set apart from the rest, which would add {noun}: "
+            "remove stray cells, or write out every 0."
+        )

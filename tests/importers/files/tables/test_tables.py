@@ -207,7 +207,7 @@ def test_the_reading_that_assumes_least_is_taken(workbook, sheets, wanted):
     ],
 )
 def test_a_stray_cell_is_no_input_or_output(workbook, sheets):
-    with pytest.raises(sc.ModelError, match="lone cell, set apart"):
+    with pytest.raises(sc.ModelError, match="set apart from the rest"):
         workbook({role: cells(text) for role, text in sheets.items()})
 
 
