@@ -113,7 +113,11 @@ def pandas_xlsxwriter(model, folder, rng, usual):
 
 
 def pandas_numbered_variables(model, folder, rng, usual):
-    numbers = pick(rng, [1, 2, 3, 4, 5], [30, 10, 20, 7, 8]) if len(model["A"]) > 1 else None
+    numbers = (
+        pick(rng, [1, 2, 3, 4, 5], [30, 10, 20, 7, 8], [0, 2, 5, 6, 9], [-1, -0.5, 0, 0.5, 1])
+        if len(model["A"]) > 1
+        else None
+    )
     corner = pick(rng, None, "node") if usual else None
     for role, frame in data_frames(model, rng, blanks=usual and rng.random() < 0.2, numbers=numbers).items():
         frame.to_csv(folder / f"{role}.csv", index_label=corner)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..text import to_float
 MARKS = ("x", "X", "*", "×")  # Each says "nonzero" and gives no value.
 NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _COMPLEX = re.compile(rf"\((?P<real>{NUMBER.pattern})(?=[-+])\+?(?P<imaginary>{NUMBER.pattern})j\)|{NUMBER.pattern}j")
-_ZERO = re.compile(r"[-+]?(?:0+\.?0*|\.0+)(?:[eE][-+]?[0-9]+)?")
+ZERO = re.compile(r"[-+]?(?:0+\.?0*|\.0+)(?:[eE][-+]?[0-9]+)?")
 _WITH_UNIT = re.compile(rf"{NUMBER.pattern}\s*[%‰°€$£¥]|[-+]?[€$£¥]\s*{NUMBER.pattern}")
 _FORTRAN_OR_MATLAB = re.compile(r"\.[0-9]*[dD][-+][0-9]|(?<![\w.])[0-9.]+i$")  # 1.0D+00 and 1+2i
 UNSAVED_FORMULA = "=?"  # Stands for a formula whose value the workbook does not hold.
@@ -49,10 +50,6 @@ def is_text(text: str) -> bool:
     return bool(text) and not is_number(text) and not _FORMULA_OR_ERROR.fullmatch(text)
 
 
-def is_zero(text: str) -> bool:
-    return bool(_ZERO.fullmatch(text))
-
-
 def read_matrix(
     name: str,
     shape: tuple[int, int],
@@ -66,7 +63,8 @@ def read_matrix(
     names a cell's place in the file, for errors.
     """
     # Beside an expression, numbers are read exactly too. Without one they are floats, and sympy is not needed.
-    has_expressions = not all(text in MARKS or is_number(text) for text in set(cells.values()))
+    no_numbers = {text for text in filterfalse(NUMBER.fullmatch, set(cells.values())) if not is_number(text)}
+    has_expressions = not no_numbers.issubset(MARKS)
     values: dict[_Place, Any] = {}
     marked: list[_Place] = []
     for place, text in cells.items():
@@ -74,7 +72,7 @@ def read_matrix(
             if text in MARKS:
                 values[place] = True
                 marked.append(place)
-            elif not is_number(text):
+            elif text in no_numbers:
                 values[place] = _read_expression(text, labels)
             elif number := _read_number(text):
                 values[place] = _read_expression(text, labels) if has_expressions and not number.imag else number

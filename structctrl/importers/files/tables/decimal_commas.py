@@ -20,7 +20,7 @@ _DECIMAL_COMMA = re.compile(r"(?<![\w.\[])([0-9]+),(?=[0-9])")
 
 def with_decimal_points(sheets: dict[str, Sheet]) -> dict[str, Sheet]:
     """Rewrite 1,5 as 1.5, and refuse 1,234 and 1.234 where they may be thousands."""
-    texts = {title: set().union(*sheet.rows.values()) for title, sheet in sheets.items()}
+    texts = {title: sheet.texts for title, sheet in sheets.items()}
     signs = {title: _evident_sign(cells) for title, cells in texts.items()}
     if "," in signs.values():
         sign_of_set = ","

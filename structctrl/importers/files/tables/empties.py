@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -10,22 +11,34 @@ from .layout import Layout
 
 
 def with_and_without_empties(whole: Layout, A: Layout | None = None) -> list[Layout]:
-    """The layout as it stands, and trimmed in each way that is possible. `A` gives the style of the set."""
-    filled = whole.filled_columns
-    if not filled:
-        return [whole]
-    no_rows = replace(whole, lines=[whole.lines[row] for row in whole.rows], untrimmed=whole)
-    first_column = whole.columns.start if whole.row_labels else filled.start
-    core = no_rows if whole.header else replace(no_rows, columns=range(first_column, filled.stop))
-    if not core.has_blanks and (core.writes_zeros or (A is not None and A.is_written_out)):
-        trimmed = [core] if _has_plain_spacers(whole, A) or not _ends_in_a_stray(core, A) else []
-    else:
-        trimmed = [no_rows] if _has_plain_spacers(whole, A) or _may_be_spacers(no_rows, A) else []
-        if not whole.header and filled.stop < whole.columns.stop and (A is None or A.skips_columns):
-            trimmed.append(replace(whole, columns=whole.columns[:-1], untrimmed=whole))  # A separator ends each line.
-        if not core.has_blanks and not core.has_spacers and (A.untrimmed if A else len(core.lines) > 1):
-            trimmed.append(core)  # A full table inside a margin.
+    """The layout as it stands, and trimmed in each way that is possible.
+
+    `A` gives the style of the set. It is None where `whole` is a layout of A itself.
+    """
+    trimmed = _trimmed(whole, A) if whole.filled_columns else []
     return [whole, *(layout for layout in trimmed if layout.stored_shape != whole.stored_shape)]
+
+
+def _trimmed(whole: Layout, A: Layout | None) -> Iterator[Layout]:
+    no_empty_rows = replace(whole, lines=[whole.lines[row] for row in whole.rows], untrimmed=whole)
+    first_column = whole.columns.start if whole.row_labels else whole.filled_columns.start
+    columns = whole.columns if whole.header else range(first_column, whole.filled_columns.stop)
+    core = replace(no_empty_rows, columns=columns)
+
+    # Where zeros are written out, nothing that is empty is data.
+    if not core.has_blanks and (core.writes_zeros or (A is not None and A.is_written_out)):
+        if _has_plain_spacers(whole, A) or not _ends_in_a_stray(core, A):
+            yield core
+        return
+
+    if _has_plain_spacers(whole, A) or _may_be_spacers(no_empty_rows, A):
+        yield no_empty_rows
+    has_spare_separators = not whole.header and whole.filled_columns.stop < whole.columns.stop
+    if has_spare_separators and (A is None or A.skips_columns):
+        yield replace(whole, columns=whole.columns[:-1], untrimmed=whole)
+    may_have_a_margin = len(core.lines) > 1 if A is None else A.untrimmed is not None
+    if may_have_a_margin and not core.has_blanks and not core.has_spacers:
+        yield core
 
 
 def _has_plain_spacers(whole: Layout, A: Layout | None) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from .cells import MARKS, is_text, is_zero
+from .cells import is_text
 from .sheet import Sheet
 
 Side = tuple[str, ...]  # The labels along one side of a table. Empty where it has none.
@@ -85,26 +85,27 @@ class Layout:
     @cached_property
     def words(self) -> list[str]:
         """The different cells with letters, which may be symbols or stray text."""
-        return sorted(text for text in self.texts - set(MARKS) if is_text(text) and any(map(str.isalpha, text)))
+        return sorted(self.texts & self.sheet.words)
 
     @property
     def has_blanks(self) -> bool:
         return "" in self.texts or len(self.rows) < len(self.lines)
 
-    @cached_property
-    def has_zeros(self) -> bool:
-        return any(map(is_zero, self.texts))
+    @property
+    def has_a_zero(self) -> bool:
+        return not self.texts.isdisjoint(self.sheet.zeros)
 
     @cached_property
     def writes_zeros(self) -> bool:
-        """A 0 in the last cell alone does not count, since it only marks where a table ends."""
-        if not self.has_zeros:
+        """Whether it has a zero before its last cell. One in that cell alone only marks where a table ends."""
+        if not self.has_a_zero:
             return False
         *earlier_rows, last_row = self.rows.values()
-        return any(map(is_zero, set(last_row[:-1]).union(*earlier_rows)))
+        return any(not self.sheet.zeros.isdisjoint(row) for row in (*earlier_rows, last_row[:-1]))
 
     @property
     def is_written_out(self) -> bool:
+        """Whether it writes all of its zeros."""
         return self.writes_zeros and not self.has_blanks
 
 

@@ -92,10 +92,11 @@ def _may_be_A(A: Layout, of_B: list[Layout]) -> bool:
 
 
 def _framed_like(A: Layout, of_B: list[Layout]) -> list[Layout]:
-    """The layouts of B that have labels on both sides, with A's corner and as many rows."""
+    """The layouts of B that have labels on both sides, with as many rows as A, and its corner or its names."""
     if not all(A.sides) or A.corner in MARKS:
         return []
-    return [B for B in of_B if all(B.sides) and (B.corner, len(B.lines)) == (A.corner, len(A.lines))]
+    framed = [B for B in of_B if all(B.sides) and len(B.lines) == len(A.lines)]
+    return [B for B in framed if B.corner == A.corner or share_a_name(B.row_labels, A.row_labels)]
 
 
 def _has_evident_labels(A: Layout, of_B: list[Layout]) -> bool:
@@ -106,7 +107,7 @@ def _has_evident_labels(A: Layout, of_B: list[Layout]) -> bool:
     if 2 * len(same) >= len(A.header) > 1 or any(side[0] == "0" for side in A.numbered_sides):
         return True
     return any(
-        not (A.has_blanks or B.has_blanks) and (A.has_zeros or B.has_zeros or "0" in A.row_labels + B.header)
+        not (A.has_blanks or B.has_blanks) and (A.has_a_zero or B.has_a_zero or "0" in A.row_labels + B.header)
         for B in _framed_like(A, of_B)
     )
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import filterfalse
 
 from ....errors import ModelError
-from .cells import is_number, is_text
+from .cells import MARKS, NUMBER, ZERO, is_number, is_text
 
 MAX_CELLS = 25_000_000
 
@@ -26,6 +28,22 @@ class Sheet:
     open_ended: bool = False  # A workbook does not store empty last rows and columns, so its size is not known.
     origin: tuple[int, int] = (0, 0)  # The first line and column, where it is known that none before them counts.
     semicolons: bool = False  # Whether those separate the cells.
+
+    # Every layout asks what kinds of cells it has, so each different cell is looked at only once.
+
+    @cached_property
+    def texts(self) -> set[str]:
+        return set().union(*self.rows.values())
+
+    @cached_property
+    def zeros(self) -> set[str]:
+        return set(filter(ZERO.fullmatch, self.texts))
+
+    @cached_property
+    def words(self) -> set[str]:
+        """The cells with letters, which may be labels, symbols or stray text."""
+        others = set(filterfalse(NUMBER.fullmatch, self.texts)) - set(MARKS)
+        return {text for text in others if is_text(text) and any(map(str.isalpha, text))}
 
 
 def is_comment(row: list[str], width: int) -> bool:

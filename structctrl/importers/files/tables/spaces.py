@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .cells import is_text, is_zero
+from .cells import ZERO, is_text
 from .layout import counts
 
 _Cells = list[list[str]]
@@ -24,7 +24,7 @@ def table_with_unseen_blanks(texts: Mapping[str, str]) -> str | None:
     if any(delimiter in line for line in all_lines for delimiter in ",;\t|"):
         return None
     # The first row and column are passed over, since they may be numbered.
-    if any(is_zero(word) for of_table in lines.values() for line in of_table[1:] for word in line.split()[1:]):
+    if any(ZERO.fullmatch(word) for of_table in lines.values() for line in of_table[1:] for word in line.split()[1:]):
         return None  # Zeros are written out.
 
     tables = {letter: [line.split(" ") for line in of_table] for letter, of_table in lines.items()}

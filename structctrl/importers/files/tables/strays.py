@@ -45,9 +45,10 @@ def refuse_cells_set_apart(tables: Mapping[str, Table]) -> None:
     if B is not A and not B.header and B.has_blanks:
         _refuse_gap(B, "inputs", _used_columns(B), longest_gap)
     if "C" in tables and not tables["C"].is_column and (C := tables["C"].layout).has_blanks:
+        last_row = C.rows.get(len(C.lines) - 1, [])
         if not C.row_labels:
             _refuse_gap(C, "outputs", C.rows, longest_gap)
-        elif not any(C.rows[len(C.lines) - 1]):  # A label with nothing beside it.
+        elif not any(last_row) or (A.is_written_out and not all(last_row)):  # A note has a label, but few cells.
             _refuse_gap(C, "outputs", C.lines[-2:], 0)
 
 
@@ -87,10 +88,10 @@ def _may_end_early(tables: Sequence[Table], B: Layout) -> bool:
     if not A.is_bare:
         # Zeros must be seen to be blank. Otherwise [[0, 1], [a, b]] could be a header, a row of data and a blank row.
         shows_zeros = bool(A.numbered_sides) or any(table.layout.writes_zeros for table in tables)
-        return not A.has_zeros and (not shows_zeros or any(table.layout.has_blanks for table in tables))
+        return not A.has_a_zero and (not shows_zeros or any(table.layout.has_blanks for table in tables))
     if n > max(A.stored_shape):
         added = range(max(A.stored_shape), n)
-        return A.has_blanks and not A.has_zeros and not B.writes_zeros and set(B.rows).issuperset(added)
+        return A.has_blanks and not A.has_a_zero and not B.writes_zeros and set(B.rows).issuperset(added)
     used = {*A.rows, *B.rows, *_used_columns(A)}
     return (B is not A and len(B.lines) == n) or used.issuperset(range(min(A.stored_shape), n))
 

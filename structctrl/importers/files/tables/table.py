@@ -8,7 +8,7 @@ from ...._text import count, listing
 from ....errors import ModelError
 from ....model.entries import Entries
 from ....model.labels import Labels, read_labels
-from .cells import is_zero, read_matrix
+from .cells import read_matrix
 from .layout import Layout, Side, names_of
 
 _ANNOTATIONS = ("comment", "description", "note", "remark", "unit")
@@ -57,8 +57,8 @@ def fitted_shape(layout: Layout, nrows: int | None, ncols: int | None, A: Layout
         raise ModelError(f"{layout.name} holds no data: write 0 in a matrix of zeros.")
 
     # A workbook does not store blank last rows and columns. But where zeros are written, none is missing.
-    writes_zeros = layout.has_zeros or (A is not None and A.is_written_out and not layout.has_blanks)
-    is_complete = writes_zeros and bool(layout.rows) and "" not in layout.texts
+    would_show_zeros = layout.has_a_zero or (A is not None and A.is_written_out and not layout.has_blanks)
+    is_complete = would_show_zeros and bool(layout.rows) and "" not in layout.texts
     may_lack_columns = sheet.open_ended and not is_complete and not layout.untrimmed
     may_lack_rows = may_lack_columns or (has_rows + sheet.spare_lines >= nrows and not layout.untrimmed)
     if has_rows > nrows or (has_rows < nrows and (layout.row_labels or not may_lack_rows)):
@@ -73,7 +73,7 @@ def read_table(role: str, layout: Layout, shape: tuple[int, int], A: Layout, *, 
         return f"{layout.name}, row {layout.lines[row] + 1}, column {layout.columns[column] + 1}"
 
     row_labels, header = _checked(layout, layout.row_labels), _checked(layout, layout.header)
-    nonzero = {text for text in layout.texts if text and not is_zero(text)}
+    nonzero = layout.texts - layout.sheet.zeros - {""}
     cells = {
         (row, column): text
         for row, texts in layout.rows.items()

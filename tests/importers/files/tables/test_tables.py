@@ -127,6 +127,15 @@ def test_empty_rows_are_always_told(load):
         ({"A": "p,v,\n0,1,p\n2,0,v", "B": "F\n0\n1"}, "corner of labels"),
         ({**LABELLED, "B": ",F,Remarks\np,0,ok\nvé,1,\nz,0,"}, "Remarks"),
         ({"A": ",a\nb,c", "B": "d\ne"}, "labels or symbols"),
+        ({**LABELLED, "A": LABELLED["A"].replace("\nz,", "\nzz,")}, "A.csv has the label"),
+        ({**BARE, "A": "% exported by MATLAB"}, "A.csv holds no data"),
+        ({**BARE, "A": BARE["A"] + ",,\n,,\n,,7"}, "A.csv, row 6, column 3 is far from the rest"),
+        ({**BARE, "C": "#BEZUG!,1,0\n1,0,0"}, "C.csv, row 1, column 1"),
+        ({"A": ",1\n2,3", "B": "\n1", "C": "2k,\n,1"}, "C.csv, row 1, column 1"),
+        ({"A": "A1,A2\n0,1\n2,3", "B": "B1\n0\n1", "C": "C1,C2\n1,0"}, '"C1", which matches no other'),
+        ({**BARE, "B": "| u |\n|--:|\n| 0 |"}, "Markdown table"),
+        ({**BARE, "B": "0\n1.5D+00\n0"}, "exponents with E"),
+        ({**BARE, "B": "0\n1+2i\n0"}, "complex numbers as"),
         ({"A": BARE["A"]}, "No input matrix"),
     ],
 )
@@ -202,13 +211,56 @@ def test_the_reading_that_assumes_least_is_taken(workbook, sheets, wanted):
     [
         {"A": "0,1/2,3", "B": "0,,7/1"},
         {"A": "0,1/2,3", "B": "0/1", "C": "1,0//End"},
+        {"A": "0,1/2,3", "B": "0,,mass,5/1"},
+        {"A": ",p/p,1", "B": ",F/p,1", "C": ",p/y,1//Source"},
+        {"A": ",1/2,3///,,,,42", "B": "/1"},
         {"A": ",1/2,3", "B": "1,,,,7/1"},
         {"A": ",1/2,3", "B": "/1", "C": "1" + "/" * 1000 + "7"},
     ],
 )
-def test_a_stray_cell_is_no_input_or_output(workbook, sheets):
+def test_a_stray_cell_adds_nothing(workbook, sheets):
     with pytest.raises(sc.ModelError, match="set apart from the rest"):
         workbook({role: cells(text) for role, text in sheets.items()})
+
+
+@pytest.mark.parametrize(
+    ("tables", "states"),
+    [
+        ({"A": ",a,c/0,0,1/2,2,3", "B": ",u/0,0/2,4"}, "a"),
+        ({"A": ",0,1/1,2,3/0,0,1", "B": ",0/1,4/0,0"}, "x[0]"),
+        ({"A": ",2,3/0,0,1/1,2,3", "B": ",4/0,0/1,4"}, "x[0]"),
+        ({"A": ",-0.5,7/-0.5,0,1/7,2,3", "B": ",0/0,0/1,4"}, "x[0]"),
+        ({"A": ",a,b/0,0,1/0,2,3", "B": ",u/0,0/0,4"}, "a"),
+        ({"A": ",V1,V2/1,0,1/2,2,3", "B": ",V1/1,0/2,4"}, "x[0]"),
+        ({"A": "V1,V2/0,1/2,3", "B": "I/0/4"}, "V1"),
+        ({"A": "# A matrix/0 1/2 3", "B": "# B matrix/0/4"}, "x[0]"),
+        ({"A": "# Version 2/0 1/2 3", "B": "0/4/# End"}, "x[0]"),
+        ({"A": "0,0 1,0/2,0 3,0", "B": "0,0/4,0"}, "x[0]"),
+    ],
+)
+def test_indexes_and_comments_of_any_kind(load, tables, states):
+    system = load({role: text.replace("/", "\n") for role, text in tables.items()})
+    assert (system.A.tolist(), system.B.tolist(), system.state_labels[0]) == ([[0, 1], [2, 3]], [[0], [4]], states)
+
+
+def test_comments_that_share_a_word_are_titles(load):
+    assert load({"A": "# A matrix\n0 1\n2 3", "B": "# B matrix\n0 1\n4 0"}).input_labels == ("u[0]", "u[1]")
+
+
+def test_symbols_beside_a_named_corner_and_in_the_first_row_of_C(load):
+    system = load({"A": "A,p,v\ndp/dt,0,1\ndv/dt,-k,-c", "B": "B,F\ndp/dt,0\ndv/dt,1/m"})
+    assert (str(system.A.tolist()), system.input_labels) == ("[[0, 1], [-k, -c]]", ("F",))
+    assert str(load({"A": "0,1\n-k,-c", "B": "0\n1", "C": "k,c\n1,0"}).C.tolist()) == "[[k, c], [1, 0]]"
+    assert str(load({"A": ",1\n-k,-c", "B": "\n1", "C": "k,\n,1"}).C.tolist()) == "[[k, 0], [0, 1]]"
+
+
+def test_a_row_of_numbers_is_no_comment(load):
+    system = load({**LABELLED, "C": ",p,vé,z\ny,1,0,0\n# of cars,0,0,1\n"})
+    assert system.output_labels == ("y", "# of cars")
+
+
+def test_the_feedthrough_of_one_output_may_be_a_column(load):
+    assert load({"A": "-1", "B": "2,3", "C": "4", "D": "5\n6"}).to_control().D.tolist() == [[5, 6]]
 
 
 def test_whole_numbers_as_labels_are_matched(load):
