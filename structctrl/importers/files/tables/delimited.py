@@ -30,7 +30,7 @@ def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, She
         raise ModelError(f"{paths[letter].name} may have blank cells between spaces: write out every 0, or use commas.")
     spaced = [texts[letter] for letter, delimiter in delimiters.items() if delimiter == " "]
     set_allows_decimal_commas = not {";", "\t"}.isdisjoint(delimiters.values())
-    set_allows_decimal_commas |= any("," in _data_lines(text)[-1] for text in spaced if _data_lines(text))
+    set_allows_decimal_commas |= any("," in line for text in spaced for line in _data_lines(text)[-1:])
     sheets = {}
     for letter, text in texts.items():
         name, delimiter = paths[letter].name, delimiters[letter]
@@ -39,6 +39,8 @@ def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, She
             delimiter = ";"
         elif spaced and all(is_number(line.strip()) for line in _data_lines(text)):
             delimiter = " "  # One column. A comment of several words is then no header.
+        elif delimiter == "," and "," not in text and _has_spaced_entries(text, bool(spaced)):
+            raise ModelError(f"{name} may have symbols between spaces, as in 0 -k: separate the cells with commas.")
         sheets[letter] = _sheet(name, _split(name, text, delimiter), semicolons=delimiter == ";")
     return sheets
 
@@ -85,6 +87,12 @@ def _find_delimiter(text: str) -> str:
 def _data_lines(text: str) -> list[str]:
     """Quoted text may hold anything, and is masked."""
     return [line for line in _QUOTED.sub("q", text).split("\n") if line.strip(" ") and not line.startswith("#")]
+
+
+def _has_spaced_entries(text: str, set_has_spaces: bool) -> bool:
+    """0 -k would be read as one difference. A minus that is meant as that has a space on both sides, or on none."""
+    gap = " +" if set_has_spaces else "  +"
+    return any(re.search(rf"[\w)]{gap}-\S", line) for line in _data_lines(text))
 
 
 def _tabs_only_pad_commas(line: str) -> bool:

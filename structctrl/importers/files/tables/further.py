@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ....errors import ModelError
 from .assumptions import Reading, best_of, of_further_table, unclear
 from .empties import with_and_without_empties
-from .layout import Layout, Side, names_of, share_a_name
+from .layout import Layout, Side, counts, names_of, share_a_name
 from .matrices import positions
 from .table import Table, fitted_shape, read_table
 
@@ -86,8 +86,9 @@ def _without_labels_as_data(layouts: list[Layout], A: Layout, B: Layout) -> list
         layouts = [layout for layout in layouts if layout.titles == A.titles] or layouts
     alike = [layout for layout in layouts if (layout.sides, layout.corner) == (A.sides, A.corner)]
     # Where A and B have a header and no symbols, neither are the names above a third table.
-    if B is not A and A.header and B.header and not (A.words or B.words):
-        layouts = [layout for layout in layouts if names_of(layout.header) and layout.filled_columns] or layouts
+    has_names_above_data = any(names_of(layout.header) and layout.filled_columns for layout in layouts)
+    if has_names_above_data and B is not A and A.header and B.header and not (A.words or B.words):
+        layouts = [layout for layout in layouts if layout.header or layout.has_comment]
     return [layout for layout in alike if _copies_labels(layout, A)] or layouts
 
 
@@ -102,7 +103,7 @@ def _copies_labels(layout: Layout, A: Layout) -> bool:
 
 def _may_be_labels(layout: Layout, wanted: _Wanted, A: Layout) -> bool:
     if layout.numbered_sides and all(layout.sides):
-        return layout.corner in ("", A.corner)
+        return layout.corner in ("", A.corner) and (all(A.sides) or all(map(counts, layout.numbered_sides)))
     if layout.numbered_sides:
         # On one side alone, numbers count as those of A do, and stand where A has labels.
         first_number = A.numbered_sides[0][0] if A.numbered_sides else "0"

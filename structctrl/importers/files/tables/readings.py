@@ -126,7 +126,11 @@ def _sizes(A: Layout, layouts_of_B: list[Layout]) -> list[int]:
 def _labels_first(reading: Reading) -> tuple[bool, bool, int, int]:
     """A comment above the same cells may be a title or a header. It is a header if A and B then have different ones."""
     A, B = reading.first.layout, reading.tables.get("B", reading.first).layout
-    return A.sides != B.sides, A is not B and share_a_name(A.header, B.header), -sum(A.sides), len(reading.assumptions)
+    may_be_titles = A is not B and share_a_name(A.header, B.header)
+    # With one variable, any line above A could name it. Not so if that above another table does not match.
+    is_titled = {bool(table.layout.titles or table.layout.has_comment) for table in reading.tables.values()}
+    may_be_titles |= len(A.header) == 1 and len(is_titled) > 1
+    return A.sides != B.sides, may_be_titles, -sum(A.sides), len(reading.assumptions)
 
 
 def _likelihood(A: Layout, n: int) -> tuple[bool, int, bool]:

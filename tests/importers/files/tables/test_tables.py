@@ -136,6 +136,9 @@ def test_empty_rows_are_always_told(load):
         ({**BARE, "B": "| u |\n|--:|\n| 0 |"}, "Markdown table"),
         ({**BARE, "B": "0\n1.5D+00\n0"}, "exponents with E"),
         ({**BARE, "B": "0\n1+2i\n0"}, "complex numbers as"),
+        ({"A": "0 1\n-2 -3", "B": "0 -1\n1 -k"}, "symbols between spaces"),
+        ({"A": ",1\n2,3", "B": ",1\n5,\n7,7"}, "3 rows of data where 2"),
+        ({"A": ",4,2\n,3,5", "B": ",1\n,"}, "zeros or a margin"),
         ({"A": BARE["A"]}, "No input matrix"),
     ],
 )
@@ -252,6 +255,11 @@ def test_symbols_beside_a_named_corner_and_in_the_first_row_of_C(load):
     assert (str(system.A.tolist()), system.input_labels) == ("[[0, 1], [-k, -c]]", ("F",))
     assert str(load({"A": "0,1\n-k,-c", "B": "0\n1", "C": "k,c\n1,0"}).C.tolist()) == "[[k, c], [1, 0]]"
     assert str(load({"A": ",1\n-k,-c", "B": "\n1", "C": "k,\n,1"}).C.tolist()) == "[[k, 0], [0, 1]]"
+
+
+def test_a_blank_feedthrough_between_labels(load):
+    system = load({"A": "A,p\np,1", "B": "B,F\np,2", "C": "C,p\ny,3", "D": "D,F\ny,"})
+    assert system.to_control().D.tolist() == [[0]]
 
 
 def test_a_row_of_numbers_is_no_comment(load):
