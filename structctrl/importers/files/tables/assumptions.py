@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from ....errors import ModelError
-from .layout import Layout, counts, share_a_name
+from .layout import Layout, counts, names_of, share_a_name
 from .table import Table
 
 
@@ -69,18 +69,23 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
     has_entries_for_labels = not entries.isdisjoint(layout.header + layout.row_labels)
     # B's size shows what its numbers are. Above C, which may have any number of rows, nothing does.
     has_numbers_for_names = layout.header in layout.numbered_sides and not A.numbered_sides and B is not A
+    keeps_empties = A.untrimmed is not None and layout.untrimmed is None and layout.has_blanks
+    starts_with_names = layout.is_bare and not A.is_bare and set(layout.rows.get(0, [""])) <= set(layout.words)
     if layout.is_bare:
         is_short = table.ends_early or table.is_column  # A column may as well be rows that end early.
     else:
-        is_short = table.shape != layout.stored_shape and not is_labelled_alike
+        # Under labels like A's a blank end is to be expected, unless they may be data, or the title may be the header.
+        may_be_data = bool(layout.numbered_sides) and not A.has_blanks
+        may_be_header = bool(A.words) and layout.titles not in ((), A.titles)
+        is_short = table.shape != layout.stored_shape and (may_be_data or may_be_header or not is_labelled_alike)
     return _those_made(
-        SYMBOLS=bool(layout.words) and not A.words,
+        SYMBOLS=bool(layout.words) and not (A.words and is_labelled_alike),
         TITLE=len(layout.titles) != len(A.titles),
         UNLIKE_A=not is_labelled_alike,
         ODD_LABELS=(has_entries_for_labels or has_numbers_for_names) and not has_known_labels,
         MIXED_ZEROS=(layout.writes_zeros or A.is_written_out) and layout.has_blanks,
         SKIPPED=layout.untrimmed is not None and not (layout.is_written_out or A.is_written_out or A.untrimmed),
-        ODD_DATA=A.untrimmed is not None and layout.untrimmed is None and layout.has_blanks,
+        ODD_DATA=keeps_empties or starts_with_names,
         SHORT_TABLE=is_short,
     )
 
@@ -134,6 +139,8 @@ def _those_made(**is_made: bool) -> frozenset[Assumption]:
 def _has_odd_corner(A: Layout, B: Layout) -> bool:
     """Any matrix of symbols looks like labels around a named corner, so something more must speak for those."""
     is_confirmed = B is not A and (B.corner == A.corner or share_a_name(B.row_labels, A.row_labels))
+    if len(A.header) == 1 and names_of(A.row_labels):  # The corner and the name below it may be two row labels.
+        is_confirmed &= share_a_name(A.header, A.row_labels)
     return bool(A.corner) and not is_confirmed and (len(A.header) == 1 or bool(A.words))
 
 

@@ -87,7 +87,8 @@ def _with_and_without_labels(bare: Layout, lines: list[int]) -> Iterator[Layout]
     if may_stand_alone(first_column) and (bare.columns.stop > filled.start + 1 or bare.sheet.open_ended):
         yield replace(bare, lines=lines, columns=range(filled.start + 1, bare.columns.stop), row_labels=first_column)
     header, row_labels = first_row[1:], first_column[1:]
-    if may_follow_corner(header) and may_follow_corner(row_labels) and not is_number(first_cell):
+    may_be_corner = not first_cell or _may_be_name(first_cell)
+    if may_follow_corner(header) and may_follow_corner(row_labels) and may_be_corner:
         yield replace(
             bare, lines=lines[1:], columns=filled[1:], header=header, row_labels=row_labels, corner=first_cell
         )

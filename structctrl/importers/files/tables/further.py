@@ -38,7 +38,8 @@ def read_further_table(role: str, layouts: list[Layout], known: dict[str, Table]
         for layout in (layout for layout in layouts if _may_be_labels(layout, wanted, A)):
             try:
                 shape = fitted_shape(layout, wanted.nrows, wanted.ncols, A)
-                if shape != layout.stored_shape and _must_be_complete(layout, wanted, A):
+                is_reshaped = shape != layout.stored_shape or (layout.has_spacers and not A.has_spacers)
+                if is_reshaped and _must_be_complete(layout, wanted, A):
                     continue
                 # Labels that A has too must match.
                 positions(layout, layout.row_labels, wanted.row_labels)
@@ -114,10 +115,13 @@ def _may_be_labels(layout: Layout, wanted: _Wanted, A: Layout) -> bool:
 
 
 def _must_be_complete(layout: Layout, wanted: _Wanted, A: Layout) -> bool:
-    """What A gives no cause to expect, such as a header or a C of one column, must not end early."""
+    """What A gives no cause to expect, such as a header or a C of one column, must have no rows missing or skipped."""
     if wanted.is_column:
-        return True
+        return not (layout.header in layout.numbered_sides and layout.filled_columns)  # As a pandas Series is.
     if wanted.knows(layout):
         return False
-    has_unexpected_labels = (A.is_bare and not layout.is_bare) or (bool(layout.numbered_sides) and not A.has_blanks)
+    is_only_labels = not layout.filled_columns and layout.sides != A.sides
+    has_unexpected_labels = (not layout.is_bare and (A.is_bare or is_only_labels)) or (
+        bool(layout.numbered_sides) and A.is_written_out
+    )
     return has_unexpected_labels or len(layout.titles) > len(A.titles)

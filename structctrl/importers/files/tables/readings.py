@@ -58,7 +58,7 @@ def _read_like(A: Layout, n: int, layouts: Layouts, looks_labelled: bool) -> Rea
     in_order = list(tables.values())
     B = tables["B"].layout if "B" in tables else A
     refuse_strays(in_order, B)
-    if looks_labelled and not all(A.sides):
+    if looks_labelled and A.is_bare:
         assumptions |= {Assumption.ODD_DATA}
     if may_have_a_margin(in_order):
         assumptions |= {Assumption.ODD_DATA}

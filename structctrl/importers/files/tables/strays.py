@@ -72,8 +72,9 @@ def may_have_a_margin(tables: Sequence[Table]) -> bool:
     keeps_row = all_have_row and any(one.rows and 0 not in one.rows for one in layouts)
     bare = [layout for layout in layouts if layout.is_bare]
     keeps_column = all_have_column and any(one.filled_columns.start > one.columns.start for one in bare)
-    # In a text, A would not be square without an empty column alone.
-    if keeps_column and (all_have_row or A.sheet.open_ended or A.untrimmed or not A.is_bare):
+    # An A that is square as a text states it would not be so without that column alone.
+    needs_column = A.is_bare and not (all_have_row or A.sheet.open_ended or A.untrimmed or tables[0].ends_early)
+    if keeps_column and not needs_column:
         return True
     # An empty first row is an equation such as d' = 0 if A is square with it.
     return keeps_row and (A.untrimmed is not None or (A.is_bare and tables[0].ends_early))

@@ -169,6 +169,8 @@ def cells(text):
         ({"A": ",1.5/-2", "B": "/0.5//1"}, "write 0 in the last cell of sheet A"),
         ({"A": "1,2/3,4", "B": "/0.5/1"}, "write 0 in the last cell of sheet A"),
         ({"A": "Plant/p,x/v,x,x", "B": "/x"}, "a title or a symbol"),
+        ({"A": "0,1/2,3/4,5", "B": "0/6"}, "sheet B are labels or data"),
+        ({"A": "Plant/p,v/k/,b", "B": "F/a/k"}, "sheet B may be a title"),
         ({"A": "p,v,z/k", "B": "F/b"}, "labels or symbols"),
         ({"A": "p,v//,2/3", "B": "F//1"}, "zeros or a margin"),
         ({"A": ",1,2/,,3", "B": ",1/,2"}, "labels or data"),
@@ -197,6 +199,7 @@ def test_workbooks_with_two_readings_are_refused(workbook, sheets, cause):
         ({"A": "0,2/1,,3", "B": "0/1", "C": "0,,1"}, "[[2, 0], [0, 3]], [[0], [0]], [[0, 1]]"),
         ({"A": "-k/1,2", "B": "1"}, "[[-k, 0], [1, 2]], [[1], [0]]"),
         ({"A": "a,b/c,0", "B": "d/0"}, "[[a, b], [c, 0]], [[d], [0]]"),
+        ({"A": "0,1/,2/3", "B": "0/4", "C": "0/5"}, "[[0, 2], [3, 0]], [[4], [0]], [[5, 0]]"),
         ({"A": "1,2/3,4", "B": "k/1"}, "[[1, 2], [3, 4]], [[k], [1]]"),
         ({"A": "/,1,2/,3,4", "B": "/,0,1/,1,0"}, "[[1, 2], [3, 4]], [[0, 1], [1, 0]]"),
         ({"A": "name,p,v/p,1,2/v,3,4", "B": "5/6"}, "[[1, 2], [3, 4]], [[5], [6]]"),
@@ -255,6 +258,10 @@ def test_symbols_beside_a_named_corner_and_in_the_first_row_of_C(load):
     assert (str(system.A.tolist()), system.input_labels) == ("[[0, 1], [-k, -c]]", ("F",))
     assert str(load({"A": "0,1\n-k,-c", "B": "0\n1", "C": "k,c\n1,0"}).C.tolist()) == "[[k, c], [1, 0]]"
     assert str(load({"A": ",1\n-k,-c", "B": "\n1", "C": "k,\n,1"}).C.tolist()) == "[[k, 0], [0, 1]]"
+
+
+def test_row_labels_before_a_blank_last_column_are_no_corner(load):
+    assert str(load({"A": "p,k,\nv,1,", "B": "p,b\nv,2"}).A.tolist()) == "[[k, 0], [1, 0]]"
 
 
 def test_a_blank_feedthrough_between_labels(load):
