@@ -69,6 +69,7 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
     has_entries_for_labels = not entries.isdisjoint(layout.header + layout.row_labels)
     # B's size shows what its numbers are. Above C, which may have any number of rows, nothing does.
     has_numbers_for_names = layout.header in layout.numbered_sides and not A.numbered_sides and B is not A
+    is_only_labels = not (layout.is_bare or layout.filled_columns or is_labelled_alike)
     keeps_empties = A.untrimmed is not None and layout.untrimmed is None and layout.has_blanks
     starts_with_names = layout.is_bare and not A.is_bare and set(layout.rows.get(0, [""])) <= set(layout.words)
     if layout.is_bare:
@@ -82,7 +83,7 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
         SYMBOLS=bool(layout.words) and not (A.words and is_labelled_alike),
         TITLE=len(layout.titles) != len(A.titles),
         UNLIKE_A=not is_labelled_alike,
-        ODD_LABELS=(has_entries_for_labels or has_numbers_for_names) and not has_known_labels,
+        ODD_LABELS=(has_entries_for_labels or has_numbers_for_names or is_only_labels) and not has_known_labels,
         MIXED_ZEROS=(layout.writes_zeros or A.is_written_out) and layout.has_blanks,
         SKIPPED=layout.untrimmed is not None and not (layout.is_written_out or A.is_written_out or A.untrimmed),
         ODD_DATA=keeps_empties or starts_with_names,

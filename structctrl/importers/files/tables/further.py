@@ -120,8 +120,6 @@ def _must_be_complete(layout: Layout, wanted: _Wanted, A: Layout) -> bool:
         return not (layout.header in layout.numbered_sides and layout.filled_columns)  # As a pandas Series is.
     if wanted.knows(layout):
         return False
-    is_only_labels = not layout.filled_columns and layout.sides != A.sides
-    has_unexpected_labels = (not layout.is_bare and (A.is_bare or is_only_labels)) or (
-        bool(layout.numbered_sides) and A.is_written_out
-    )
+    may_be_all_data = A.is_written_out or not (A.has_blanks or layout.filled_columns)
+    has_unexpected_labels = (A.is_bare and not layout.is_bare) or (bool(layout.numbered_sides) and may_be_all_data)
     return has_unexpected_labels or len(layout.titles) > len(A.titles)
