@@ -1,12 +1,10 @@
-"""Choose among readings by what each has to assume, since the cells do not show it."""
+"""What a reading has to assume, since the cells do not show it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 
-from ....errors import ModelError
 from .layout import Layout, counts, names_of, share_a_name
 from .table import Table
 
@@ -25,69 +23,21 @@ class Assumption(Enum):
     SHORT_TABLE = auto()  # Another table does.
 
 
-@dataclass(frozen=True)
-class Reading:
-    """Of one table, or of a whole set with A first."""
-
-    tables: dict[str, Table]
-    assumptions: frozenset[Assumption]
-    doubt: ModelError | None = None  # Why it is refused, should it be chosen.
-
-    @property
-    def first(self) -> Table:
-        return next(iter(self.tables.values()))
-
-    @property
-    def fits_as_it_stands(self) -> bool:
-        return not any(table.ends_early or table.layout.untrimmed for table in self.tables.values())
-
-    @property
-    def has_plain_labels(self) -> bool:
-        """Among symbols, names along one side of one table are not plainly labels."""
-        layout = self.first.layout
-        may_be_symbols = {Assumption.SYMBOLS, Assumption.UNLIKE_A} <= self.assumptions and not layout.has_empty_corner
-        return not layout.is_bare and not may_be_symbols and Assumption.ODD_LABELS not in self.assumptions
-
-
-def best_of(readings: Sequence[Reading]) -> list[Reading]:
-    """The readings that no other is better than. Of those that give the same matrices, only the first counts."""
-    distinct: dict[object, Reading] = {}
-    for reading in readings:
-        distinct.setdefault(tuple(table.place for table in reading.tables.values()), reading)
-    left = list(distinct.values())
-    # What fits inside its labels as it stands is not stretched or trimmed to fit another way.
-    if labelled := {one.first.layout.sides for one in left if one.fits_as_it_stands and one.has_plain_labels}:
-        left = [one for one in left if one.fits_as_it_stands or one.first.layout.sides in labelled]
-    return [one for one in left if not any(other.assumptions < one.assumptions for other in left)]
-
-
 def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool) -> frozenset[Assumption]:
     """`B` is A where B itself is still to be read."""
     layout = table.layout
     is_labelled_alike = has_known_labels or layout.sides in (A.sides, B.sides)
-    entries = {word.lstrip("-") for word in (*A.words, *layout.words)}
-    has_entries_for_labels = not entries.isdisjoint(layout.header + layout.row_labels)
-    # B's size shows what its numbers are. Above C, which may have any number of rows, nothing does.
-    has_numbers_for_names = layout.header in layout.numbered_sides and not A.numbered_sides and B is not A
-    is_only_labels = not (layout.is_bare or layout.filled_columns or is_labelled_alike)
-    keeps_empties = A.untrimmed is not None and layout.untrimmed is None and layout.has_blanks
+    keeps_empties_that_A_skips = A.untrimmed is not None and layout.untrimmed is None and layout.has_blanks
     starts_with_names = layout.is_bare and not A.is_bare and set(layout.rows.get(0, [""])) <= set(layout.words)
-    if layout.is_bare:
-        is_short = table.ends_early or table.is_column  # A column may as well be rows that end early.
-    else:
-        # Under labels like A's a blank end is to be expected, unless they may be data, or the title may be the header.
-        may_be_data = bool(layout.numbered_sides) and not A.has_blanks
-        may_be_header = bool(A.words) and layout.titles not in ((), A.titles)
-        is_short = table.shape != layout.stored_shape and (may_be_data or may_be_header or not is_labelled_alike)
     return _those_made(
         SYMBOLS=bool(layout.words) and not (A.words and is_labelled_alike),
         TITLE=len(layout.titles) != len(A.titles),
         UNLIKE_A=not is_labelled_alike,
-        ODD_LABELS=(has_entries_for_labels or has_numbers_for_names or is_only_labels) and not has_known_labels,
+        ODD_LABELS=not has_known_labels and _has_odd_labels(layout, A, B),
+        ODD_DATA=keeps_empties_that_A_skips or starts_with_names,
         MIXED_ZEROS=(layout.writes_zeros or A.is_written_out) and layout.has_blanks,
         SKIPPED=layout.untrimmed is not None and not (layout.is_written_out or A.is_written_out or A.untrimmed),
-        ODD_DATA=keeps_empties or starts_with_names,
-        SHORT_TABLE=is_short,
+        SHORT_TABLE=_is_unexpectedly_short(table, A, is_labelled_alike),
     )
 
 
@@ -109,32 +59,27 @@ def of_set(tables: Sequence[Table], B: Layout) -> frozenset[Assumption]:
     )
 
 
-def unclear(rivals: Sequence[Reading]) -> ModelError:
-    """The refusal where more than one reading remains."""
-    layouts = [reading.first.layout for reading in rivals]
-    name = layouts[0].name
-    if len({reading.first.is_column for reading in rivals}) > 1:
-        return ModelError(f"{name} may be one output or several: write each output as a row, with every 0.")
-    if len({layout.sides for layout in layouts}) > 1:
-        data = "data" if any(layout.numbered_sides for layout in layouts) else "symbols"
-        return ModelError(
-            f"It is unclear whether the first row and column of {name} are labels or {data}: "
-            f"write out every 0 if they are {data}, or label the rows and columns of every table."
-        )
-    if len({layout.titles for layout in layouts}) > 1:
-        return ModelError(f"The first cell of {name} may be a title or a symbol: remove titles, or write out every 0.")
-    return unclear_empties(name)
-
-
-def unclear_empties(name: str) -> ModelError:
-    return ModelError(
-        f"It is unclear whether the empty rows and columns of {name} are zeros or a margin: "
-        "start each table in the top-left cell, and write out every 0."
-    )
-
-
 def _those_made(**is_made: bool) -> frozenset[Assumption]:
     return frozenset(Assumption[name] for name, value in is_made.items() if value)
+
+
+def _has_odd_labels(layout: Layout, A: Layout, B: Layout) -> bool:
+    entries = {word.lstrip("-") for word in (*A.words, *layout.words)}
+    are_entries_too = not entries.isdisjoint(layout.header + layout.row_labels)
+    # B's size shows what its numbers are. Above C, which may have any number of rows, nothing does.
+    are_numbers_for_names = layout.header in layout.numbered_sides and not A.numbered_sides and B is not A
+    are_all_that_it_holds = not (layout.is_bare or layout.filled_columns or layout.sides in (A.sides, B.sides))
+    return are_entries_too or are_numbers_for_names or are_all_that_it_holds
+
+
+def _is_unexpectedly_short(table: Table, A: Layout, is_labelled_alike: bool) -> bool:
+    layout = table.layout
+    if layout.is_bare:
+        return table.ends_early or table.is_column  # A column may as well be rows that end early.
+    # Under labels like A's a blank end is to be expected, unless they may be data, or the title may be the header.
+    may_be_data = bool(layout.numbered_sides) and not A.has_blanks
+    may_be_header = bool(A.words) and layout.titles not in ((), A.titles)
+    return table.shape != layout.stored_shape and (may_be_data or may_be_header or not is_labelled_alike)
 
 
 def _has_odd_corner(A: Layout, B: Layout) -> bool:
@@ -153,6 +98,8 @@ def _has_odd_numbers(table: Table, has_blanks: bool) -> bool:
         return True
     if len(numbered) == 2 and len(A.header) == 1:
         return bool(A.corner) or A.header != ("0",)
+    if numbered == [("1",)] and not all(A.sides):
+        return True
     if len(numbered) == 2 and A.header != A.row_labels and not all(map(counts, numbered)):
         return True
     return has_blanks and not all(map(counts, numbered))

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....errors import ModelError
-from .assumptions import Reading, best_of, of_further_table, unclear
+from .assumptions import of_further_table
+from .choice import Reading, best_of, unclear
 from .empties import with_and_without_empties
 from .layout import Layout, Side, counts, names_of, share_a_name
 from .matrices import positions

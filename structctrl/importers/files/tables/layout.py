@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -107,6 +107,9 @@ class Layout:
     def is_written_out(self) -> bool:
         """Whether it writes all of its zeros."""
         return self.writes_zeros and not self.has_blanks
+
+
+Layouts = Mapping[str, list[Layout]]  # Those of each table, by role. A, or the mass matrix, comes first.
 
 
 def names_of(side: Side) -> Side:

@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from ....errors import ModelError
-from .assumptions import Assumption, Reading, best_of, of_set, unclear, unclear_empties
-from .cells import MARKS
+from .assumptions import Assumption, of_set
+from .choice import Reading, best_of, unclear, unclear_empties
 from .empties import with_and_without_empties
 from .further import read_further_table
-from .layout import Layout, counts, names_of, share_a_name, stem
+from .layout import Layout, Layouts, names_of, share_a_name
+from .leading import looks_labelled, possible_layouts_of_A
 from .matrices import Matrices, matrices_of
 from .strays import hint_at_a_stray, may_have_a_margin, refuse_cells_set_apart, refuse_strays
 from .table import fitted_shape, read_table
 
-Layouts = Mapping[str, list[Layout]]  # By role. The first is called A here, though it may be a mass matrix.
-
 
 def read_set(layouts: Layouts) -> Matrices:
-    layouts_of_A = _layouts_of_A(layouts)
-    looks_labelled = any(A.has_empty_corner or _framed_like(A, layouts.get("B", [])) for A in layouts_of_A)
+    layouts_of_A, layouts_of_B = possible_layouts_of_A(layouts), layouts.get("B", [])
+    could_be_labelled = any(looks_labelled(A, layouts_of_B) for A in layouts_of_A)
     readings, errors = [], []
     for A in (one for layout in layouts_of_A for one in with_and_without_empties(layout)):
-        for n in _sizes(A, layouts.get("B", [])):
+        for n in _sizes(A, layouts_of_B):
             try:
-                readings.append(_read_like(A, n, layouts, looks_labelled))
+                readings.append(_read_like(A, n, layouts, could_be_labelled))
             except ModelError as error:
                 errors.append((_likelihood(A, n), error))
     if not readings:
-        if not errors:
-            raise ModelError(f"{next(iter(layouts.values()))[0].name} holds no data: write 0 in a matrix of zeros.")
         cause = max(errors, key=lambda pair: pair[0])[1]
         raise ModelError(f"{cause}{hint_at_a_stray([of_role[0].sheet for of_role in layouts.values()])}")
 
@@ -42,8 +37,8 @@ def read_set(layouts: Layouts) -> Matrices:
     return matrices_of(best[0].tables)
 
 
-def _read_like(A: Layout, n: int, layouts: Layouts, looks_labelled: bool) -> Reading:
-    """`looks_labelled` says whether A has a layout with labels on both sides, and something speaks for it."""
+def _read_like(A: Layout, n: int, layouts: Layouts, could_be_labelled: bool) -> Reading:
+    """Read all tables, given one layout and size of A. `could_be_labelled` tells of A's other layouts."""
     first_role, *further_roles = layouts
     tables = {first_role: read_table(first_role, A, fitted_shape(A, n, n), A)}
     if "K" not in layouts:
@@ -58,58 +53,12 @@ def _read_like(A: Layout, n: int, layouts: Layouts, looks_labelled: bool) -> Rea
     in_order = list(tables.values())
     B = tables["B"].layout if "B" in tables else A
     refuse_strays(in_order, B)
-    if looks_labelled and A.is_bare:
+    if could_be_labelled and A.is_bare:
         assumptions |= {Assumption.ODD_DATA}
     if may_have_a_margin(in_order):
         assumptions |= {Assumption.ODD_DATA}
         doubt = unclear_empties(A.name)
     return Reading(tables, assumptions | of_set(in_order, B), doubt)
-
-
-def _layouts_of_A(layouts: Layouts) -> list[Layout]:
-    """Where labels are evident, A is read in no other way, even if it then does not fit."""
-    of_A, *of_others = layouts.values()
-    of_B = layouts.get("B", of_A)
-    possible = [A for A in of_A if _may_be_A(A, of_B)]
-    headers = {layout.header for of_role in of_others for layout in of_role if layout.filled_columns}
-    if any(len(set(names_of(A.header)) - set(MARKS)) > 1 and A.header in headers for A in possible):
-        possible = [A for A in possible if A.header or A.has_comment]  # Names that head another table are no symbols.
-    return [A for A in possible if _has_evident_labels(A, of_B)] or possible
-
-
-def _may_be_A(A: Layout, of_B: list[Layout]) -> bool:
-    # In a workbook, any row of symbols could be labels with only blanks below them.
-    if not A.is_bare and not all(A.sides) and not A.filled_columns and (A.sheet.open_ended or not A.lines):
-        return False
-    if all(counts(side) and side != ("1",) for side in A.numbered_sides) and (A.header or A.row_labels != ("0",)):
-        return True
-    # Other numbers than a count are labels only if B has its labels in the same way.
-    if not all(A.sides):
-        return A.row_labels == ("0",) and any(B.row_labels == ("0",) for B in of_B)
-    # After a name, numbers are more likely its row than a header.
-    may_follow_corner = not A.corner or bool(names_of(A.header)) or A.header == A.row_labels
-    return may_follow_corner and bool(_framed_like(A, of_B))
-
-
-def _framed_like(A: Layout, of_B: list[Layout]) -> list[Layout]:
-    """The layouts of B that have labels on both sides, with as many rows as A, and its corner or its names."""
-    if not all(A.sides) or A.corner in MARKS:
-        return []
-    framed = [B for B in of_B if all(B.sides) and len(B.lines) == len(A.lines)]
-    return [B for B in framed if B.corner == A.corner or share_a_name(B.row_labels, A.row_labels)]
-
-
-def _has_evident_labels(A: Layout, of_B: list[Layout]) -> bool:
-    """An empty corner is no zero between the same names, before a count from 0, or where other zeros are written."""
-    if not A.has_empty_corner:
-        return False
-    same = set(map(stem, names_of(A.header))) & set(map(stem, A.row_labels))
-    if 2 * len(same) >= len(A.header) > 1 or any(side[0] == "0" for side in A.numbered_sides):
-        return True
-    return any(
-        not (A.has_blanks or B.has_blanks) and (A.has_a_zero or B.has_a_zero or "0" in A.row_labels + B.header)
-        for B in _framed_like(A, of_B)
-    )
 
 
 def _sizes(A: Layout, layouts_of_B: list[Layout]) -> list[int]:

@@ -171,6 +171,7 @@ def cells(text):
         ({"A": "Plant/p,x/v,x,x", "B": "/x"}, "a title or a symbol"),
         ({"A": "0,1/2,3/4,5", "B": "0/6"}, "sheet B are labels or data"),
         ({"A": "Plant/p,v/k/,b", "B": "F/a/k"}, "sheet B may be a title"),
+        ({"A": "1/2", "B": "1/3"}, "labels or data"),
         ({"A": "p,v,z/k", "B": "F/b"}, "labels or symbols"),
         ({"A": "p,v//,2/3", "B": "F//1"}, "zeros or a margin"),
         ({"A": ",1,2/,,3", "B": ",1/,2"}, "labels or data"),
