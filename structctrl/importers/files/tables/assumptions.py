@@ -13,7 +13,7 @@ class Assumption(Enum):
     """docs/formats.md has the same list."""
 
     SYMBOLS = auto()  # The set has symbols.
-    TITLE = auto()  # Only some tables have a title.
+    TITLE = auto()  # A lone name is a title, though not all tables have it, or it could be a row label.
     UNLIKE_A = auto()  # A table's labels are not on the sides where A has them.
     ODD_LABELS = auto()  # What looks like data is labels.
     ODD_DATA = auto()  # What looks like labels or a margin is data.
@@ -48,10 +48,11 @@ def of_set(tables: Sequence[Table], B: Layout) -> frozenset[Assumption]:
     has_blanks = any(layout.has_blanks for layout in layouts)
     is_written_out = A.is_written_out or (writes_zeros and not has_blanks)
     is_title_repeated = bool(others) and all(other.titles == A.titles for other in others)
+    may_label_a_blank_row = A.sides == (False, True) and A.sheet.open_ended and has_blanks
     has_odd_corner = _has_odd_corner(A, B)
     return _those_made(
         SYMBOLS=bool(A.words) or has_odd_corner,
-        TITLE=bool(A.titles) and not is_title_repeated,
+        TITLE=bool(A.titles) and (may_label_a_blank_row or not is_title_repeated),
         ODD_LABELS=has_odd_corner or _has_odd_numbers(tables[0], has_blanks),
         MIXED_ZEROS=writes_zeros and has_blanks,
         SKIPPED=A.untrimmed is not None and (A.has_spacers or not is_written_out),

@@ -59,7 +59,9 @@ def unclear(rivals: Sequence[Reading]) -> ModelError:
             f"write out every 0 if they are {data}, or label the rows and columns of every table."
         )
     if len({layout.titles for layout in layouts}) > 1:
-        return ModelError(f"The first cell of {name} may be a title or a symbol: remove titles, or write out every 0.")
+        return ModelError(
+            f"The first cell of {name} may be a title, a label or a symbol: remove titles, or write out every 0."
+        )
     return unclear_empties(name)
 
 

@@ -28,6 +28,12 @@ def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, She
     delimiters = {letter: _find_delimiter(text) for letter, text in texts.items()}
     if letter := table_with_unseen_blanks({letter: _QUOTED.sub("q", text) for letter, text in texts.items()}):
         raise ModelError(f"{paths[letter].name} may have blank cells between spaces: write out every 0, or use commas.")
+    leading = "A" if "A" in texts else "M"
+    if leading in texts and _may_be_single_decimal(leading, texts, delimiters):
+        raise ModelError(
+            f"{paths[leading].name} may hold one number with a decimal comma, or two cells: "
+            "write a decimal point, or add a header row."
+        )
     spaced = [texts[letter] for letter, delimiter in delimiters.items() if delimiter == " "]
     set_allows_decimal_commas = not {";", "\t"}.isdisjoint(delimiters.values())
     set_allows_decimal_commas |= any("," in line for text in spaced for line in _data_lines(text)[-1:])
@@ -87,6 +93,13 @@ def _find_delimiter(text: str) -> str:
 def _data_lines(text: str) -> list[str]:
     """Quoted text may hold anything, and is masked."""
     return [line for line in _QUOTED.sub("q", text).split("\n") if line.strip(" ") and not line.startswith("#")]
+
+
+def _may_be_single_decimal(letter: str, texts: Mapping[str, str], delimiters: Mapping[str, str]) -> bool:
+    """With one variable, 0,5 may be a half, or the row number 0 and a five."""
+    if set(delimiters.values()) != {","} or texts[letter].count(",") != 1:
+        return False
+    return all(map(_may_be_one_column, texts.values()))
 
 
 def _has_spaced_entries(text: str, set_has_spaces: bool) -> bool:

@@ -42,10 +42,12 @@ def _trimmed(whole: Layout, A: Layout | None) -> Iterator[Layout]:
 
 
 def _has_plain_spacers(whole: Layout, A: Layout | None) -> bool:
-    """Whether the empty lines lack the separators of a row, or A has spacers too and is labelled alike."""
+    """Whether the empty lines lack the separators of a row, or A has spacers too."""
     sheet = whole.sheet
     have_no_cells = not sheet.open_ended and sheet.width > 1 and sheet.blank_lines.isdisjoint(whole.lines)
-    return have_no_cells or (A is not None and A.untrimmed is not None and A.sides == whole.sides)
+    if A is None or A.untrimmed is None:
+        return have_no_cells
+    return have_no_cells or A.is_bare or not whole.is_bare  # Otherwise a header could be taken for the first row.
 
 
 def _may_be_spacers(trimmed: Layout, A: Layout | None) -> bool:

@@ -12,7 +12,8 @@ def possible_layouts_of_A(layouts: Layouts) -> list[Layout]:
     of_B = layouts.get("B", of_A)
     possible = [A for A in of_A if _may_be_A(A, of_B)]
     headers = {layout.header for of_role in of_others for layout in of_role if layout.filled_columns}
-    if any(len(set(names_of(A.header)) - set(MARKS)) > 1 and A.header in headers for A in possible):
+    named = [A for A in possible if len(set(names_of(A.header)) - set(MARKS)) > 1 and not A.corner]
+    if any(A.header in headers for A in named):
         possible = [A for A in possible if A.header or A.has_comment]  # Names that head another table are no symbols.
     return [A for A in possible if _has_evident_labels(A, of_B)] or possible
 
@@ -34,10 +35,9 @@ def _may_be_A(A: Layout, of_B: list[Layout]) -> bool:
     # In a workbook, any row of symbols could be labels with only blanks below them.
     if not A.filled_columns and (A.sheet.open_ended or not A.lines):
         return False
-    # One number is a label only if B starts with it too, or if it is pandas' header.
-    labels = A.header or A.row_labels
-    if labels == ("1",) or A.row_labels == ("0",):
-        return any(B.sides == A.sides and (B.header or B.row_labels)[:1] == labels for B in of_B)
+    # A lone 1 is a label only if B starts with it too.
+    if A.numbered_sides == [("1",)]:
+        return any(B.sides == A.sides and (B.header or B.row_labels)[0] == "1" for B in of_B)
     return True
 
 

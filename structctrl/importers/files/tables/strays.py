@@ -69,6 +69,7 @@ def may_have_a_margin(tables: Sequence[Table]) -> bool:
     wholes = [layout.untrimmed or layout for layout in layouts if layout.filled_columns]
     all_have_row = all(0 not in whole.rows for whole in wholes)
     all_have_column = all(one.filled_columns.start > one.sheet.origin[1] + bool(one.row_labels) for one in wholes)
+    all_have_column &= all(layout.sheet.open_ended or layout.sheet.width > 1 for layout in layouts)
     keeps_row = all_have_row and any(one.rows and 0 not in one.rows for one in layouts)
     bare = [layout for layout in layouts if layout.is_bare]
     keeps_column = all_have_column and any(one.filled_columns.start > one.columns.start for one in bare)

@@ -100,6 +100,7 @@ def test_marks_and_expressions(load):
 
 def test_a_table_of_blanks_keeps_its_size(load):
     assert load({"A": ",\n,\n", "B": "1\n0\n"}).A.tolist() == [[0, 0], [0, 0]]
+    assert load({"A": ",\n,2\n", "B": "\n\n"}).A.tolist() == [[0, 0], [0, 2]]
     assert load({"A": "1,0\n0,1\n", "B": ",\n,\n"}).B.tolist() == [[0, 0], [0, 0]]
 
 
@@ -139,6 +140,7 @@ def test_empty_rows_are_always_told(load):
         ({"A": "0 1\n-2 -3", "B": "0 -1\n1 -k"}, "symbols between spaces"),
         ({"A": ",1\n2,3", "B": ",1\n5,\n7,7"}, "3 rows of data where 2"),
         ({"A": ",4,2\n,3,5", "B": ",1\n,"}, "zeros or a margin"),
+        ({"A": "0,5", "B": "0,25"}, "one number with a decimal comma"),
         ({"A": BARE["A"]}, "No input matrix"),
     ],
 )
@@ -168,10 +170,11 @@ def cells(text):
     [
         ({"A": ",1.5/-2", "B": "/0.5//1"}, "write 0 in the last cell of sheet A"),
         ({"A": "1,2/3,4", "B": "/0.5/1"}, "write 0 in the last cell of sheet A"),
-        ({"A": "Plant/p,x/v,x,x", "B": "/x"}, "a title or a symbol"),
+        ({"A": "Plant/p,x/v,x,x", "B": "/x"}, "may be a title"),
         ({"A": "0,1/2,3/4,5", "B": "0/6"}, "sheet B are labels or data"),
         ({"A": "Plant/p,v/k/,b", "B": "F/a/k"}, "sheet B may be a title"),
         ({"A": "1/2", "B": "1/3"}, "labels or data"),
+        ({"A": "d/p,1,-1/v,1", "B": "d/p,3/v,3"}, "may be a title"),
         ({"A": "p,v,z/k", "B": "F/b"}, "labels or symbols"),
         ({"A": "p,v//,2/3", "B": "F//1"}, "zeros or a margin"),
         ({"A": ",1,2/,,3", "B": ",1/,2"}, "labels or data"),
@@ -383,6 +386,8 @@ def test_random_tables_read_back(load, rng):
         matrices = {role: rng.choice([0, 0, 0, 7, -3.5], shape) for role, shape in {"A": (n, n), "B": (n, m)}.items()}
         if not any(map(np.any, matrices.values())):
             continue  # Without one number, nothing tells labels from symbols.
+        if not any(matrix[0].any() or matrix[:, 0].any() for matrix in matrices.values()):
+            continue  # Nothing tells these zeros from a margin.
         tables, zero = {}, rng.choice(["0", ""])
         for role, matrix in matrices.items():
             rows = [[f"s{r}"] * int(labels) + [f"{x:g}" if x else zero for x in row] for r, row in enumerate(matrix)]
