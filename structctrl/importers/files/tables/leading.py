@@ -25,7 +25,7 @@ def looks_labelled(A: Layout, of_B: list[Layout]) -> bool:
 
 def _may_be_A(A: Layout, of_B: list[Layout]) -> bool:
     if A.is_bare:
-        return True
+        return bool(A.lines) or not A.titles  # A lone name is the one entry, and no title above nothing.
     if all(A.sides):
         if all(counts(side) and side != ("1",) for side in A.numbered_sides):
             return True

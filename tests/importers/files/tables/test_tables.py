@@ -95,6 +95,7 @@ def test_marks_and_expressions(load):
         [[c], [k]],
         [[c, k]],
     )
+    assert load({"A": "k\n\n", "B": "c\n\n"}, names={"C": None}).A.tolist() == [[k]]
     assert len(load({"A": "x,2\n0,x", "B": "1\n0"}).A.free_symbols) == 2
 
 
