@@ -10,7 +10,7 @@ from .further import read_further_table
 from .layout import Layout, Layouts, names_of, share_a_name
 from .leading import looks_labelled, possible_layouts_of_A
 from .matrices import Matrices, matrices_of
-from .strays import hint_at_a_stray, may_have_a_margin, refuse_cells_set_apart, refuse_strays
+from .strays import hint_at_a_stray, may_have_a_margin, refuse_cells_set_apart, refuse_misplaced_labels, refuse_strays
 from .table import fitted_shape, read_table
 
 
@@ -41,8 +41,10 @@ def _read_like(A: Layout, n: int, layouts: Layouts, could_be_labelled: bool) -> 
     """Read all tables, given one layout and size of A. `could_be_labelled` tells of A's other layouts."""
     first_role, *further_roles = layouts
     tables = {first_role: read_table(first_role, A, fitted_shape(A, n, n), A)}
+    # A's own faults come first, so that no other table is blamed for them.
+    refuse_misplaced_labels(A)
     if "K" not in layouts:
-        matrices_of(tables)  # A's rows must match its columns, before another table is blamed.
+        matrices_of(tables)  # Its rows must match its columns.
     assumptions: frozenset[Assumption] = frozenset()
     doubt = None
     for role in further_roles:

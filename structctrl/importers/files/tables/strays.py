@@ -32,7 +32,16 @@ def refuse_strays(tables: Sequence[Table], B: Layout) -> None:
             f"{A.name} is not square, but {len(A.lines):,}×{len(A.columns):,}: "
             "remove stray cells, or write out every 0."
         )
-    _refuse_unseen_labels(A, B)
+    _refuse_unseen_row_labels(A, B)
+
+
+def refuse_misplaced_labels(A: Layout) -> None:
+    """Labels that are not in the first row and column would pass for symbols, and give a larger model."""
+    if not all(A.sides) and (line := _line_of_misplaced_header(A)):
+        raise ModelError(
+            f"The empty cell in {A.name}, row {line} looks like the corner of labels: "
+            "move them to the first row and column, or write 0 there if they are symbols."
+        )
 
 
 def refuse_cells_set_apart(tables: Mapping[str, Table]) -> None:
@@ -98,13 +107,7 @@ def _may_end_early(tables: Sequence[Table], B: Layout) -> bool:
     return (B is not A and len(B.lines) == n) or used.issuperset(range(min(A.stored_shape), n))
 
 
-def _refuse_unseen_labels(A: Layout, B: Layout) -> None:
-    """Labels in an odd place or form would pass for symbols, and give a larger model."""
-    if not all(A.sides) and (line := _line_of_misplaced_header(A)):
-        raise ModelError(
-            f"The empty cell in {A.name}, row {line} looks like the corner of labels: "
-            "move them to the first row and column, or write 0 there if they are symbols."
-        )
+def _refuse_unseen_row_labels(A: Layout, B: Layout) -> None:
     starts_of_B = B.row_labels or (_first_words(B) if len(B.columns) > 1 else ())
     shared = sorted(_first_words(A).intersection(starts_of_B))
     if B is not A and not A.row_labels and len(shared) > 1 and all(word.isidentifier() for word in shared):

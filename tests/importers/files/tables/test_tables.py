@@ -142,6 +142,7 @@ def test_empty_rows_are_always_told(load):
         ({"A": ",1\n2,3", "B": ",1\n5,\n7,7"}, "3 rows of data where 2"),
         ({"A": ",4,2\n,3,5", "B": ",1\n,"}, "zeros or a margin"),
         ({"A": "0,5", "B": "0,25"}, "one number with a decimal comma"),
+        ({"A": "p,v,\n0,1,p\n2,0,v", "B": "0\n1"}, "corner of labels"),
         ({"A": BARE["A"]}, "No input matrix"),
     ],
 )
