@@ -28,7 +28,8 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
     layout = table.layout
     is_labelled_alike = has_known_labels or layout.sides in (A.sides, B.sides)
     keeps_empties_that_A_skips = A.untrimmed is not None and layout.untrimmed is None and layout.has_blanks
-    starts_with_names = layout.is_bare and not A.is_bare and set(layout.rows.get(0, [""])) <= set(layout.words)
+    new_names = set(layout.words) - set(A.words)
+    starts_with_names = layout.is_bare and not A.is_bare and new_names.issuperset(layout.rows.get(0, [""]))
     return _those_made(
         SYMBOLS=bool(layout.words) and not (A.words and is_labelled_alike),
         TITLE=len(layout.titles) != len(A.titles),

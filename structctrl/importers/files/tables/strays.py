@@ -58,7 +58,7 @@ def refuse_cells_set_apart(tables: Mapping[str, Table]) -> None:
         if not C.row_labels:
             _refuse_gap(C, "outputs", C.rows, longest_gap)
         elif not any(last_row) or (A.is_written_out and not all(last_row)):  # A note has a label, but few cells.
-            _refuse_gap(C, "outputs", C.lines[-2:], 0)
+            _refuse_gap(C, "outputs", C.lines[-2:], int(A.has_spacers))
 
 
 def hint_at_a_stray(sheets: Sequence[Sheet]) -> str:

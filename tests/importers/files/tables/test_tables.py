@@ -206,6 +206,7 @@ def test_workbooks_with_two_readings_are_refused(workbook, sheets, cause):
         ({"A": "-k/1,2", "B": "1"}, "[[-k, 0], [1, 2]], [[1], [0]]"),
         ({"A": "a,b/c,0", "B": "d/0"}, "[[a, b], [c, 0]], [[d], [0]]"),
         ({"A": "0,1/,2/3", "B": "0/4", "C": "0/5"}, "[[0, 2], [3, 0]], [[4], [0]], [[5, 0]]"),
+        ({"A": ",p,v/p,k,1/v,2,b", "B": "b/1"}, "[[k, 1], [2, b]], [[b], [1]]"),
         ({"A": "1,2/3,4", "B": "k/1"}, "[[1, 2], [3, 4]], [[k], [1]]"),
         ({"A": "/,1,2/,3,4", "B": "/,0,1/,1,0"}, "[[1, 2], [3, 4]], [[0, 1], [1, 0]]"),
         ({"A": "name,p,v/p,1,2/v,3,4", "B": "5/6"}, "[[1, 2], [3, 4]], [[5], [6]]"),
@@ -273,6 +274,10 @@ def test_row_labels_before_a_blank_last_column_are_no_corner(load):
 def test_a_blank_feedthrough_between_labels(load):
     system = load({"A": "A,p\np,1", "B": "B,F\np,2", "C": "C,p\ny,3", "D": "D,F\ny,"})
     assert system.to_control().D.tolist() == [[0]]
+
+
+def test_a_blank_last_output_among_spacers(load):
+    assert load({"A": ",p,v\n\np,,1\n\nv,2,", "B": ",F\n\np,\n\nv,1", "C": ",p,v\n\ny,1,\n\nz,,"}).noutputs == 2
 
 
 def test_a_row_of_numbers_is_no_comment(load):
