@@ -31,7 +31,7 @@ def of_further_table(table: Table, A: Layout, B: Layout, has_known_labels: bool)
     new_names = set(layout.words) - set(A.words)
     starts_with_names = layout.is_bare and not A.is_bare and new_names.issuperset(layout.rows.get(0, [""]))
     return _those_made(
-        SYMBOLS=bool(layout.words) and not (A.words and is_labelled_alike),
+        SYMBOLS=bool(new_names) and not (A.words and is_labelled_alike),
         TITLE=len(layout.titles) != len(A.titles),
         UNLIKE_A=not is_labelled_alike,
         ODD_LABELS=not has_known_labels and _has_odd_labels(layout, A, B),

@@ -19,6 +19,7 @@ _DECLARED_DELIMITER = re.compile(r"\Asep=(.)\n")  # A first line that Excel unde
 _SPACE_BETWEEN_DIGITS = re.compile(r"[0-9)] +[-+(.0-9]")
 _BLANK_LINE = re.compile(r"^ +$", re.MULTILINE)
 _MARKDOWN_RULE = re.compile(r"^\|[ :]*--[-:| ]*$", re.MULTILINE)
+_COMMENT_SIGNS = ("# ", "% ")
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -54,9 +55,9 @@ def read_delimited(paths: Mapping[str, Path], notes: list[str]) -> dict[str, She
 def _sheet(name: str, lines: list[list[str]], *, semicolons: bool) -> Sheet:
     # Comments below the data are a footer, as numpy's `savetxt` writes one.
     end = len(lines)
-    data_width = next((len(row) for row in reversed(lines) if row and not row[0].startswith("# ")), 0)
+    data_width = next((len(row) for row in reversed(lines) if row and not row[0].startswith(_COMMENT_SIGNS)), 0)
     for line in reversed(range(len(lines))):
-        if lines[line] and not (lines[line][0].startswith("# ") and is_comment(lines[line], data_width)):
+        if lines[line] and not (lines[line][0].startswith(_COMMENT_SIGNS) and is_comment(lines[line], data_width)):
             break
         if lines[line]:
             end = line
@@ -92,7 +93,7 @@ def _find_delimiter(text: str) -> str:
 
 def _data_lines(text: str) -> list[str]:
     """Quoted text may hold anything, and is masked."""
-    return [line for line in _QUOTED.sub("q", text).split("\n") if line.strip(" ") and not line.startswith("#")]
+    return [line for line in _QUOTED.sub("q", text).split("\n") if line.strip(" ") and not line.startswith(("#", "% "))]
 
 
 def _may_be_single_decimal(letter: str, texts: Mapping[str, str], delimiters: Mapping[str, str]) -> bool:

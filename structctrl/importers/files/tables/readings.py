@@ -16,6 +16,9 @@ from .table import fitted_shape, read_table
 
 def read_set(layouts: Layouts) -> Matrices:
     layouts_of_A, layouts_of_B = possible_layouts_of_A(layouts), layouts.get("B", [])
+    if not layouts_of_A:
+        name = next(iter(layouts.values()))[0].name
+        raise ModelError(f"{name} holds no data: check its separators, and write 0 in a matrix of zeros.")
     could_be_labelled = any(looks_labelled(A, layouts_of_B) for A in layouts_of_A)
     readings, errors = [], []
     for A in (one for layout in layouts_of_A for one in with_and_without_empties(layout)):

@@ -143,6 +143,7 @@ def test_empty_rows_are_always_told(load):
         ({"A": ",4,2\n,3,5", "B": ",1\n,"}, "zeros or a margin"),
         ({"A": "0,5", "B": "0,25"}, "one number with a decimal comma"),
         ({"A": "p,v,\n0,1,p\n2,0,v", "B": "0\n1"}, "corner of labels"),
+        ({**BARE, "A": "Plant\n#end"}, "A.csv holds no data"),
         ({"A": BARE["A"]}, "No input matrix"),
     ],
 )
@@ -248,6 +249,7 @@ def test_a_stray_cell_adds_nothing(workbook, sheets):
         ({"A": "V1,V2/0,1/2,3", "B": "I/0/4"}, "V1"),
         ({"A": "# A matrix/0 1/2 3", "B": "# B matrix/0/4"}, "x[0]"),
         ({"A": "# Version 2/0 1/2 3", "B": "0/4/# End"}, "x[0]"),
+        ({"A": "0 1/2 3/% end of data", "B": "0/4/% end of data"}, "x[0]"),
         ({"A": "0,0 1,0/2,0 3,0", "B": "0,0/4,0"}, "x[0]"),
     ],
 )
