@@ -11,7 +11,7 @@ from .choice import Reading, best_of, unclear
 from .empties import with_and_without_empties
 from .layout import Layout, Side, counts, names_of, share_a_name
 from .matrices import positions
-from .table import Table, fitted_shape, read_table
+from .table import Table, fitted_shape, layouts_of_A_and_B, read_table
 
 
 class _Wanted(NamedTuple):
@@ -31,8 +31,7 @@ class _Wanted(NamedTuple):
 
 def read_further_table(role: str, layouts: list[Layout], known: dict[str, Table]) -> Reading:
     """The best reading of this table beside those that are `known`. Raise if none fits."""
-    A = next(iter(known.values())).layout
-    B = known["B"].layout if "B" in known else A
+    A, B = layouts_of_A_and_B(known)
     layouts = [one for layout in _without_labels_as_data(layouts, A, B) for one in with_and_without_empties(layout, A)]
     readings, errors = [], []
     for wanted in _wanted(role, known):

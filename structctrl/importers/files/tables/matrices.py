@@ -44,6 +44,16 @@ def matrices_of(tables: dict[str, Table]) -> Matrices:
     return result
 
 
+def refuse_unmatched_derivatives(A: Table) -> None:
+    """Without a K, rows that are named after the variables must name each of them once."""
+    if _name_derivatives(A.row_labels, A.header):
+        positions(A.layout, A.row_labels, A.header)
+
+
+def _name_derivatives(equations: Side, states: Side) -> bool:
+    return share_a_name(equations, states) or (bool(equations) and set(equations) == set(states))
+
+
 def _order(layout: Layout, names: Side, axis: str, labels: dict[str, Side]) -> Any:
     """The place of each name among the labels of its axis. The first table to name an axis sets its order."""
     known = labels[axis]
@@ -64,7 +74,7 @@ def _put_derivatives_in_order(A: Layout, result: Matrices) -> None:
     states, equations = result.labels["states"], result.labels["equations"]
     if names_of(equations) and not names_of(states):
         result.labels |= {"states": tuple(name.removesuffix("'") for name in equations), "equations": ()}
-    elif share_a_name(equations, states) or (equations and set(equations) == set(states)):
+    elif _name_derivatives(equations, states):
         order = positions(A, equations, states)
         for role in {"A", "B"} & result.by_role.keys():
             result.by_role[role] = _moved(result.by_role[role], order, None)

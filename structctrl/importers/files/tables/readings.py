@@ -9,9 +9,9 @@ from .empties import with_and_without_empties
 from .further import read_further_table
 from .layout import Layout, Layouts, names_of, share_a_name
 from .leading import looks_labelled, possible_layouts_of_A
-from .matrices import Matrices, matrices_of
+from .matrices import Matrices, matrices_of, refuse_unmatched_derivatives
 from .strays import hint_at_a_stray, may_have_a_margin, refuse_cells_set_apart, refuse_misplaced_labels, refuse_strays
-from .table import fitted_shape, read_table
+from .table import fitted_shape, layouts_of_A_and_B, read_table
 
 
 def read_set(layouts: Layouts) -> Matrices:
@@ -46,8 +46,8 @@ def _read_like(A: Layout, n: int, layouts: Layouts, could_be_labelled: bool) -> 
     tables = {first_role: read_table(first_role, A, fitted_shape(A, n, n), A)}
     # A's own faults come first, so that no other table is blamed for them.
     refuse_misplaced_labels(A)
-    if "K" not in layouts:
-        matrices_of(tables)  # Its rows must match its columns.
+    if first_role == "A" and "K" not in layouts:
+        refuse_unmatched_derivatives(tables["A"])
     assumptions: frozenset[Assumption] = frozenset()
     doubt = None
     for role in further_roles:
@@ -56,7 +56,7 @@ def _read_like(A: Layout, n: int, layouts: Layouts, could_be_labelled: bool) -> 
         assumptions |= further.assumptions
         doubt = doubt or further.doubt
     in_order = list(tables.values())
-    B = tables["B"].layout if "B" in tables else A
+    _, B = layouts_of_A_and_B(tables)
     refuse_strays(in_order, B)
     if could_be_labelled and A.is_bare:
         assumptions |= {Assumption.ODD_DATA}
@@ -79,7 +79,7 @@ def _sizes(A: Layout, layouts_of_B: list[Layout]) -> list[int]:
 
 def _labels_first(reading: Reading) -> tuple[bool, bool, int, int]:
     """A comment above the same cells may be a title or a header. It is a header if A and B then have different ones."""
-    A, B = reading.first.layout, reading.tables.get("B", reading.first).layout
+    A, B = layouts_of_A_and_B(reading.tables)
     may_be_titles = A is not B and share_a_name(A.header, B.header)
     # With one variable, any line above A could name it. Not so if that above another table does not match.
     is_titled = {bool(table.layout.titles or table.layout.has_comment) for table in reading.tables.values()}

@@ -13,7 +13,7 @@ from ....errors import ModelError
 from .cells import MARKS, is_text
 from .layout import Layout
 from .sheet import Sheet
-from .table import Table
+from .table import Table, layouts_of_A_and_B
 
 _LONGEST_GAP = 2  # More inputs or outputs in a row that have no entry are hardly meant.
 
@@ -46,9 +46,8 @@ def refuse_misplaced_labels(A: Layout) -> None:
 
 def refuse_cells_set_apart(tables: Mapping[str, Table]) -> None:
     """Cells beyond an empty stretch would add variables, inputs or outputs, where nothing else sets their number."""
-    A = next(iter(tables.values())).layout
+    A, B = layouts_of_A_and_B(tables)
     longest_gap = 0 if A.is_written_out else _LONGEST_GAP if A.sheet.open_ended else math.inf
-    B = tables["B"].layout if "B" in tables else A
     if A.is_bare and A.sheet.open_ended and len(B.lines) < len(A.lines):
         _refuse_gap(A, "variables", {*A.rows, *B.rows, *_used_columns(A)}, _LONGEST_GAP - 1)
     if B is not A and not B.header and B.has_blanks:

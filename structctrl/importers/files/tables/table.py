@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...._text import count, listing
@@ -21,7 +22,7 @@ class Table:
     entries: Entries
     row_labels: Side
     header: Side
-    is_column: bool = False  # A C of one output, written as a vector. The entries and the labels are transposed.
+    is_column: bool = False  # A C or D of one output, written as a vector. The entries and the labels are transposed.
 
     @property
     def ends_early(self) -> bool:
@@ -47,6 +48,12 @@ class Table:
         if parts := [part for part, is_there in (found | {"row labels": layout.row_labels}).items() if is_there]:
             notes.append(f"In {name}, found {listing(parts)}.")
         return notes + _notes_on_empties(layout, self.shape)
+
+
+def layouts_of_A_and_B(tables: Mapping[str, Table]) -> tuple[Layout, Layout]:
+    """A is the first table. It stands in for B where there is none, or none has been read yet."""
+    A = next(iter(tables.values()))
+    return A.layout, tables.get("B", A).layout
 
 
 def fitted_shape(layout: Layout, nrows: int | None, ncols: int | None, A: Layout | None = None) -> tuple[int, int]:
