@@ -1,4 +1,4 @@
-"""What an importer adds to a system once it is built: where it came from, and its feedthrough."""
+"""What an importer adds to a system once it is built: where it came from, its notes and its feedthrough."""
 
 from __future__ import annotations
 
@@ -14,6 +14,11 @@ def with_origin(system: DescriptorSystem, source: str, notes: Iterable[str] = ()
     """Name the source, and put `notes` before those that the system has."""
     all_notes = (*notes, *system.notes)
     return system_from(replace(data_of(system), source=source, notes=all_notes))
+
+
+def with_notes(system: DescriptorSystem, notes: Iterable[str]) -> DescriptorSystem:
+    """Put `notes` in place of those that the system has."""
+    return system_from(replace(data_of(system), notes=tuple(notes)))
 
 
 def with_feedthrough(system: DescriptorSystem, D: Any) -> DescriptorSystem:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from ..._text import listing
-from ...model.system import DescriptorSystem, data_of, system_from
+from ...model.system import DescriptorSystem
+from ..origin import with_notes
 
 _START = "Names without a value, kept as symbols: "
 
@@ -25,4 +25,4 @@ def with_values_noted(system: DescriptorSystem, given: Collection[str]) -> Descr
         listed = note.removeprefix(_START).removesuffix(".").split(", ")
         if left := [name for name in listed if name not in given]:
             notes.append(f"{_START}{', '.join(left)}.")
-    return system_from(replace(data_of(system), notes=tuple(notes)))
+    return with_notes(system, notes)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...._text import count, listing, printable, suggestion
 from ....errors import ModelError
-from ....model.system import DescriptorSystem, data_of, system_from
+from ....model.system import DescriptorSystem
 from ...objects.python_control import NO_REALIZATION
+from ...origin import with_notes
 from ..contents import Contents, field_name
 from ..roles import Names
 from .object_reader import read_realization
@@ -60,7 +60,7 @@ def load_matlab(
     notes = [*system.notes, *workspace.notes, *_notes_on_the_rest(contents, models)]
     if models and system.dt and "dt" not in (names or {}):  # As after sampled = c2d(ss(A, B, C, D), Ts).
         notes.append("The time step may be an ss object's. If the matrices are continuous, give names: dt=None.")
-    return system_from(replace(data_of(system), notes=tuple(notes)))
+    return with_notes(system, notes)
 
 
 def read_only_variable(path: Path) -> Any:
@@ -108,7 +108,7 @@ def _load_object(path: Path, workspace: Workspace, name: str, index: int | None,
         raise _no_ss_object(name, saved.class_name)
     model = read_realization(path, name, saved, index)
     system = system_of(model, name if index is None else f"{name}[{index}]", path, tol)
-    return system_from(replace(data_of(system), notes=(*system.notes, *workspace.notes)))
+    return with_notes(system, [*system.notes, *workspace.notes])
 
 
 def _refuse_other_models(workspace: Workspace, contents: Contents) -> None:
