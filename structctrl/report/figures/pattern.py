@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import FixedFormatter
 
 from .lettering import literal
 from .pattern_layout import Cells, lay_out_pattern
@@ -102,13 +101,8 @@ class PatternFigure:
 
 
 def _label_cells(axis: Any, labels: list[str], **style: Any) -> None:
-    """As `axis.set_ticks` with labels, which swaps the warning filters of all threads for a moment."""
-    axis.set_ticks(np.arange(len(labels)) + 0.5)
-    axis.set_major_formatter(FixedFormatter(labels))
-    style.update(literal(labels))
-    for tick, label in zip(axis.get_major_ticks(len(labels)), labels, strict=True):
-        for text in (tick.label1, tick.label2):  # One for each side of the axes.
-            text.update({"text": label, **style})
+    """Put a label at the centre of each row or column."""
+    axis.set_ticks(np.arange(len(labels)) + 0.5, labels, **style, **literal(labels))
 
 
 def _mark(ax: Any, cells: Cells, **style: Any) -> None:

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import io
 import re
-from contextlib import AbstractContextManager, nullcontext
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
+import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from .drawing import drawing_of
-from .isolation import ignoring_warning, own_settings
 from .scene import ModeMap, Scene
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))  # The date would differ from run to run.
+
+# matplotlib has one `rcParams` for the whole process, so our threads take turns with it. Other code that plots or sets
+# `rcParams` at that very moment shares them with our figure, and what it sets is undone.
+_RC_PARAMS_LOCK = threading.Lock()
 
 
 def as_svg(scene: Scene | ModeMap, kind: str, number: int) -> str:
@@ -22,12 +30,14 @@ def as_svg(scene: Scene | ModeMap, kind: str, number: int) -> str:
     `number` tells the figure from the others on its page.
     """
     drawing = drawing_of(scene, kind)
-    settings = {
+    settings: dict[Any, Any] = {
         "svg.fonttype": "none",  # Text stays text, which the browser draws and the reader can search.
         "svg.hashsalt": f"{kind} {number}",  # The ids are then not random, and differ between the figures.
     }
     stream = io.StringIO()
-    with own_settings(settings):
+    with _RC_PARAMS_LOCK, matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(settings)
         figure = Figure(figsize=drawing.size)  # Not through pyplot, which would list it among the user's figures.
         ax = figure.add_subplot()
         drawing.draw(ax)
@@ -37,11 +47,21 @@ def as_svg(scene: Scene | ModeMap, kind: str, number: int) -> str:
     return _inline(stream.getvalue())
 
 
-def _without_font_warnings(figure: Figure) -> AbstractContextManager[None]:
-    """A letter that matplotlib's fonts lack does no harm, since the browser draws the text in its own."""
-    if all(text.get_text().isascii() for text in figure.findobj(Text)):
-        return nullcontext()  # No such letter can occur, so the warning filters are left alone.
-    return ignoring_warning("Glyph .* missing", module=__name__)
+@contextmanager
+def _without_font_warnings(figure: Figure) -> Iterator[None]:
+    """A letter that matplotlib's fonts lack does no harm, since the browser draws the text in its own.
+
+    `warnings.catch_warnings` would write back all the old filters, and so undo what another thread set meanwhile.
+    """
+    ignore = ("ignore", re.compile("Glyph .* missing"), UserWarning, re.compile(re.escape(__name__) + "$"), 0)
+    filters: Any = warnings.filters
+    if not all(text.get_text().isascii() for text in figure.findobj(Text)):
+        filters.insert(0, ignore)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # It was not needed, or another thread has reset the filters.
+            filters.remove(ignore)
 
 
 def _inline(svg_file: str) -> str:
