@@ -92,6 +92,9 @@ def _add_values(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--rtol", type=float, metavar="X", help="the relative accuracy of the entries, if typed with few digits"
     )
+    command.add_argument(
+        "--atol", type=float, metavar="X", help="their absolute accuracy, as after differences or printed decimals"
+    )
 
 
 def _add_report(command: argparse.ArgumentParser) -> None:

@@ -13,12 +13,12 @@ from ..importers.files.load import load
 from ..importers.files.symbol_note import with_values_noted
 from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
-from ..proposals.result import Proposal
+from ..proposals.result import Proposal, checked_values
 from ..report.design_review import Review, check_ending
 from ..report.design_review import review as review_of
 from ..structure.verdict import check_controllability, check_observability, mode_sentences, verdict_summary
 from ..values.check import analysis_of, check_values, side_text
-from ..values.wording import words_for
+from ..values.text.wording import words_for
 from . import exit_status, memory, options, value_lines
 from .demo import demo_plant, identical_rooms
 
@@ -35,7 +35,7 @@ def check(args: argparse.Namespace) -> Answer:
     system = _as_shown(_load_model(args), args)
     verdict = check_observability(system) if args.observability else check_controllability(system)
 
-    asked_for_values = args.values or args.param or args.rtol is not None
+    asked_for_values = args.values or args.param or args.rtol is not None or args.atol is not None
     side = None
     if asked_for_values or (system.nstates <= value_lines.UNASKED_UP_TO and not args.json):
         values = check_values(system, **options.values(args))
@@ -49,7 +49,9 @@ def check(args: argparse.Namespace) -> Answer:
         lines = [str(verdict)]
         if args.modes and verdict.regular:  # An ill-posed model has no modes to count.
             lines.append(mode_sentences(verdict))
-        if side is not None:
+        if side is not None and side.doubts:  # It comes first, since it may undo all the rest.
+            lines[:0] = [side_text(side), ""] if asked_for_values else value_lines.in_brief(side)
+        elif side is not None:
             lines += ["", side_text(side)] if asked_for_values else value_lines.in_brief(side)
         return "\n".join(lines)
 
@@ -70,10 +72,11 @@ def propose(args: argparse.Namespace) -> Answer:
         shown = _as_shown(system, args)  # The saved model keeps its symbols, and so the whole note on them.
         verdict = check_observability(shown) if args.sensors else check_controllability(shown)
         # The verdict prints the importer's notes, so the proposals leave them out.
-        paragraphs = [str(verdict)]
-        paragraphs += value_lines.proposal_paragraphs(
-            system, proposal, lambda goal: _proposal(system, args, goal), sensors=args.sensors
+        paragraphs = value_lines.proposal_paragraphs(
+            proposal, lambda goal: _proposal(system, args, goal), sensors=args.sensors
         )
+        is_doubted = any(analysis.doubts for analysis in checked_values(proposal))
+        paragraphs.insert(len(paragraphs) if is_doubted else 0, str(verdict))
         if args.save:
             paragraphs.append(_saved(system, proposal, args))
         return "\n\n".join(paragraphs)
@@ -166,7 +169,7 @@ def _saved(system: DescriptorSystem, proposal: Proposal, args: argparse.Namespac
         aim, is_met = words.able, analysis.numerically_controllable
     if is_met is not False:
         return line
-    return f"{line} With its own values it is not {aim}: use --goal {aim}, without --gain, to save one that is."
+    return f"{line} With its own values it is not {aim}: try --goal {aim}, without --gain."
 
 
 def _write_report(result: Review, path: str) -> str:

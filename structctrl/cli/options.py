@@ -21,8 +21,8 @@ def names(args: argparse.Namespace) -> dict[str, str | None]:
 
 
 def values(args: argparse.Namespace) -> dict[str, Any]:
-    """--param and --rtol, as keywords of `check_values`."""
-    return {"params": _params(args) or None, "rtol": args.rtol}
+    """--param, --rtol and --atol, as keywords of `check_values`."""
+    return {"params": _params(args) or None, "rtol": args.rtol, "atol": args.atol}
 
 
 def _params(args: argparse.Namespace) -> dict[str, Any]:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..errors import InfeasibleError, ModelError
-from ..model.system import DescriptorSystem
-from ..proposals.result import Proposal, summary_of, text_without_model_notes
+from ..proposals.result import Proposal, summary_of, text_of, values_defeat
 from ..proposals.value_text import CHECKED_UP_TO
 from ..values.check import SideCheck, ValueCheck, analysis_of, condition_sentences, lost_sentences
-from ..values.sentences import stability
+from ..values.text.sentences import stability
 
 UNASKED_UP_TO = CHECKED_UP_TO  # Variables. A command checks the values unasked wherever a printed proposal does.
 _LONGEST_REASON = 160  # Letters.
@@ -34,28 +33,19 @@ def in_brief(side: SideCheck) -> list[str]:
     return [f"{side.reason} {stability(analysis)}", " ".join([*worst, "Add --values for the details."])]
 
 
-def proposal_paragraphs(
-    system: DescriptorSystem, proposal: Proposal, propose_for: Callable[[str], Proposal], *, sensors: bool
-) -> list[str]:
+def proposal_paragraphs(proposal: Proposal, propose_for: Callable[[str], Proposal], *, sensors: bool) -> list[str]:
     """The proposal, and after a structural one that the values defeat, one that works."""
-    if not _is_defeated(system, proposal, sensors):
-        return [text_without_model_notes(proposal)]
+    if not values_defeat(proposal):
+        return [text_of(proposal)]
     goal = "observable" if sensors else "controllable"
     if summary_of(proposal).size:
-        paragraphs = [text_without_model_notes(proposal, warn=False)]
+        paragraphs = [text_of(proposal, warn=False)]
         defeat = f"But with its own values and the default gains, the mended model is not {goal}."
     else:
         paragraphs = []
         defeat = f"The structure needs nothing, but with its own values the model is not {goal}."
     try:
-        working = text_without_model_notes(propose_for(goal))
+        working = text_of(propose_for(goal))
     except (InfeasibleError, TimeoutError, ModelError) as error:
         return [*paragraphs, f"{defeat}\n{error}"]
     return [*paragraphs, f"{defeat} With --goal {goal}:\n{working}"]
-
-
-def _is_defeated(system: DescriptorSystem, proposal: Proposal, sensors: bool) -> bool:
-    if proposal.goal != "structural" or system.nstates > UNASKED_UP_TO:
-        return False
-    side = side_of(proposal.values, outputs=sensors)
-    return side is not None and analysis_of(side).numerically_controllable is False

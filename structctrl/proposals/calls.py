@@ -15,6 +15,7 @@ from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of
 from ..structure.three_conditions import Structure
 from ..structure.wording import CONTROL, OBSERVE, Words, dual
+from ..values.accuracy import read_accuracy
 from .costs import Prices, read_prices, read_row_prices
 from .goal import Goal, read_goal
 from .infeasibility import infeasible_error
@@ -46,6 +47,7 @@ def propose_couplings(
     time_limit: float | None = 30,
     params: Mapping[Any, Any] | None = None,
     rtol: float | None = None,
+    atol: float | None = None,
 ) -> Proposal:
     """Find the fewest, or the cheapest, new nonzeros in A and B that make `sys` controllable.
 
@@ -74,6 +76,8 @@ def propose_couplings(
         Values for symbols, as in `check_values`. The goal is judged with them; `Proposal.apply` keeps the symbols.
     rtol : float, optional
         The relative accuracy of the numbers, as in `check_values`.
+    atol : float, optional
+        Their absolute accuracy, as in `check_values`.
 
     Returns
     -------
@@ -120,7 +124,7 @@ def propose_couplings(
     """
     deadline = Deadline(time_limit)
     original = data_of(as_system(sys))
-    aim = read_goal(goal, params, rtol, original, CONTROL)
+    aim = read_goal(goal, params, read_accuracy(rtol, atol), original, CONTROL)
     needs_input = original.inputs.size == 0
     data = with_inputs(original, 1) if needs_input else original
     structure = Structure.of(data)
@@ -153,6 +157,7 @@ def place_actuators(
     time_limit: float | None = 30,
     params: Mapping[Any, Any] | None = None,
     rtol: float | None = None,
+    atol: float | None = None,
 ) -> Proposal:
     """Find the fewest, or the cheapest, new inputs that make `sys` controllable.
 
@@ -178,6 +183,8 @@ def place_actuators(
         Values for symbols, as in `check_values`. The goal is judged with them; `Proposal.apply` keeps the symbols.
     rtol : float, optional
         The relative accuracy of the numbers, as in `check_values`.
+    atol : float, optional
+        Their absolute accuracy, as in `check_values`.
 
     Returns
     -------
@@ -208,7 +215,7 @@ def place_actuators(
     if cost is None:
         # The file's prices on pairs speak of columns that exist, so they say nothing of a new input.
         cost = {key: price for key, price in original.design.get("cost", {}).items() if isinstance(key, str)}
-    aim = read_goal(goal, params, rtol, original, CONTROL)
+    aim = read_goal(goal, params, read_accuracy(rtol, atol), original, CONTROL)
     return _place_devices(original, CONTROL, aim, dedicated, cost, fixed, Deadline(time_limit))
 
 
@@ -224,6 +231,7 @@ def place_sensors(
     time_limit: float | None = 30,
     params: Mapping[Any, Any] | None = None,
     rtol: float | None = None,
+    atol: float | None = None,
 ) -> Proposal:
     """Find the fewest, or the cheapest, new outputs that make `sys` observable.
 
@@ -248,6 +256,8 @@ def place_sensors(
         Values for symbols, as in `check_values`. The goal is judged with them; `Proposal.apply` keeps the symbols.
     rtol : float, optional
         The relative accuracy of the numbers, as in `check_values`.
+    atol : float, optional
+        Their absolute accuracy, as in `check_values`.
 
     Returns
     -------
@@ -275,7 +285,7 @@ def place_sensors(
     Measure x with output y[0] (C[0, 0])
     """
     original = data_of(as_system(sys))
-    aim = read_goal(goal, params, rtol, original, OBSERVE)
+    aim = read_goal(goal, params, read_accuracy(rtol, atol), original, OBSERVE)
     return _place_devices(original, OBSERVE, aim, dedicated, cost, fixed, Deadline(time_limit))
 
 

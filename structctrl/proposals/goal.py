@@ -11,9 +11,9 @@ from ..errors import ModelError
 from ..model.data import Data
 from ..model.system import system_from
 from ..structure.wording import Words, dual
+from ..values.accuracy import StatedAccuracy
 from ..values.analysis import ValueAnalysis
 from ..values.check import ValueCheck, check_values
-from ..values.numeric import checked_rtol
 from ..values.readings import readings_of
 
 # Each goal for inputs, and its dual for outputs.
@@ -26,7 +26,7 @@ class Goal:
 
     name: str
     params: Mapping[Any, Any] | None = None
-    rtol: float | None = None
+    stated: StatedAccuracy = StatedAccuracy()
 
     @property
     def needs_values(self) -> bool:
@@ -38,15 +38,16 @@ class Goal:
         return self.name in ("stabilizable", "detectable")
 
     def check(self, data: Data) -> ValueCheck:
-        return check_values(system_from(data), params=self.params, rtol=self.rtol)
+        return check_values(system_from(data), params=self.params, **self.stated._asdict())
 
     def analysis(self, data: Data, words: Words) -> ValueAnalysis:
         """The inside of `check`, for the side that the goal speaks of. `data` is the user's system, not its dual."""
         if not words.dual:
-            return readings_of(data, self.params, self.rtol).inputs
+            return readings_of(data, self.params, self.stated).inputs
         # A system without outputs has no check of its observability, so then its dual is asked.
         return (
-            readings_of(data, self.params, self.rtol).outputs or readings_of(dual(data), self.params, self.rtol).inputs
+            readings_of(data, self.params, self.stated).outputs
+            or readings_of(dual(data), self.params, self.stated).inputs
         )
 
     def is_met_by(self, data: Data, words: Words) -> bool | None:
@@ -57,12 +58,12 @@ class Goal:
         return analysis.stabilizable if self.spares_decaying_modes else analysis.numerically_controllable
 
 
-def read_goal(goal: Any, params: Any, rtol: Any, data: Data, words: Words) -> Goal:
-    """Validate the `goal`, `params` and `rtol` of a call."""
+def read_goal(goal: Any, params: Any, stated: StatedAccuracy, data: Data, words: Words) -> Goal:
+    """Validate the `goal` and `params` of a call."""
     names = list(_DUALS.values() if words.dual else _DUALS)
     if not isinstance(goal, str) or goal not in names:
         raise ModelError(f'goal is {printable(repr(goal))}: give "{names[0]}", "{names[1]}" or "{names[2]}".')
     # The structural goal uses `params` only later, in the value check. A mistake should show now.
     if params is not None:
-        readings_of(data, params, rtol)
-    return Goal(goal, dict(params) if params else None, checked_rtol(rtol))
+        readings_of(data, params, stated)
+    return Goal(goal, dict(params) if params else None, stated)

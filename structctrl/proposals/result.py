@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,9 @@ from ..structure.coupling import Coupling
 from ..structure.plot_bridge import plot
 from ..structure.three_conditions import Structure
 from ..structure.wording import Words, dual
-from ..values.check import ValueCheck
+from ..values.analysis import ValueAnalysis
+from ..values.check import ValueCheck, analysis_of
+from ..values.text.sentences import about_guesses, with_doubt
 from .alternatives import alternatives_in
 from .certificate import Certificate, find_certificate
 from .new_entries import default_gains, with_entries
@@ -246,11 +248,10 @@ class Proposal(Result):
         return plot(data, structure, words, (rows, columns), ax, kind)
 
     def _for_dict(self, key: str) -> Any:
-        is_large_and_structural = not self._problem.goal.needs_values and self._problem.structure.n > CHECKED_UP_TO
-        return None if key == "values" and is_large_and_structural else getattr(self, key)
+        return None if key == "values" and not _values_are_checked(self._problem) else getattr(self, key)
 
     def __repr__(self) -> str:
-        return as_text(summary_of(self), explanation_of(self), self._problem.data.notes, warning_of(self))
+        return text_of(self, self._problem.data.notes)
 
 
 def summary_of(proposal: Proposal) -> Summary:
@@ -271,17 +272,37 @@ def explanation_of(proposal: Proposal) -> Explanation:
     return explain(problem, solution, proposal.certificate)
 
 
-def warning_of(proposal: Proposal) -> str:
-    """A sentence if a structural proposal fails with the model's own values, or is too large to tell."""
+def values_defeat(proposal: Proposal, mended: ValueCheck | None = None) -> bool:
+    """Whether a structural proposal is known to fail with the model's values. `mended` may check other gains."""
+    problem, _ = _contents(proposal)
+    if problem.goal.needs_values or (mended is None and not _values_are_checked(problem)):
+        return False
+    analysis = (
+        problem.goal.analysis(data_of(proposal.apply()), problem.words) if mended is None else analysis_of(mended)
+    )
+    return not analysis.unchecked and analysis.numerically_controllable is False
+
+
+def _values_are_checked(problem: Problem) -> bool:
+    return problem.goal.needs_values or problem.structure.n <= CHECKED_UP_TO
+
+
+def checked_values(proposal: Proposal) -> list[ValueAnalysis]:
+    """The value check of the model before it is mended, if a proposal's text draws on one."""
+    problem, _ = _contents(proposal)
+    return [problem.goal.analysis(problem.original, problem.words)] if _values_are_checked(problem) else []
+
+
+def text_of(proposal: Proposal, model_notes: Iterable[str] = (), *, warn: bool = True) -> str:
+    """The printed proposal. The importer's notes are left out where they already stand above it."""
     problem, solution = _contents(proposal)
+    summary, before = summary_of(proposal), checked_values(proposal)
+    summary = replace(summary, headline=with_doubt(summary.headline, *before))
     if problem.goal.needs_values:
-        return ""
-    return value_warning(problem, solution, lambda: data_of(proposal.apply()))
-
-
-def text_without_model_notes(proposal: Proposal, *, warn: bool = True) -> str:
-    """The printed proposal, for a place where the importer's notes already stand above it."""
-    return as_text(summary_of(proposal), explanation_of(proposal), (), warning_of(proposal) if warn else "")
+        warning = " ".join(about_guesses(before[0])) if solution.size else ""
+    else:
+        warning = value_warning(problem, solution, values_defeat(proposal)) if warn else ""
+    return as_text(summary, explanation_of(proposal), model_notes, warning)
 
 
 def figure_data(proposal: Proposal) -> tuple[Data, Structure, Words, Ints, Ints]:

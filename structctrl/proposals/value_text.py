@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,7 @@ import numpy as np
 from .._program import settled
 from ..model.data import Data
 from ..structure.wording import Words
-from ..values.notation import number_text
-from .goal import Goal
+from ..values.text.notation import number_text
 from .problem import Problem
 from .solvers.solution import Loss, Solution
 
@@ -75,17 +74,15 @@ def _counting_argument(problem: Problem, losses: Sequence[Loss], is_count: bool)
     return f"{'; '.join(facts)}; these share no {words.row}, and each {device} restores at most one"
 
 
-def value_warning(problem: Problem, solution: Solution, mended: Callable[[], Data]) -> str:
-    """Say so if a structural proposal fails with the model's values. `mended` builds the system with it."""
+def value_warning(problem: Problem, solution: Solution, is_defeated: bool) -> str:
+    """Say so if a structural proposal fails with the model's values, or is too large to tell."""
     words, data = problem.words, problem.data
-    if any(entries.lacks_values for entries in (data.K, data.A, data.B)):
+    if not is_defeated:
+        has_values = not any(entries.lacks_values for entries in (data.K, data.A, data.B))
+        if has_values and data.states.size > CHECKED_UP_TO and not solution.size:
+            return "That holds for almost all values. Its own were not tested: see check_values."
         return ""
-    if data.states.size > CHECKED_UP_TO:
-        return "" if solution.size else "That holds for almost all values. Its own were not tested: see check_values."
-    goal = Goal(words.able, problem.goal.params, problem.goal.rtol)
-    if goal.is_met_by(mended(), words) is not False:
-        return ""
-    remedy = f'goal="{words.able}" gives a proposal that works with them.'
+    remedy = f'goal="{words.able}" searches for a proposal that works with them.'
     if not solution.size:
         return f"But with its own values the system is not {words.able}: {remedy}"
     gains = "" if data.has_symbols else " and gains of 1"

@@ -15,7 +15,7 @@ from ..graph.csr import NO_INTS
 from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import propose_couplings
-from ..proposals.result import Proposal, figure_data, summary_of
+from ..proposals.result import Proposal, figure_data, summary_of, values_defeat
 from ..structure.findings import Finding
 from ..structure.three_conditions import Structure
 from ..structure.verdict import (
@@ -28,7 +28,8 @@ from ..structure.verdict import (
 from ..structure.weak_points import WeakPoints, weak_points_within
 from ..structure.wording import CONTROL, OBSERVE, dual
 from ..values.check import ValueCheck, analysis_of
-from ..values.loss import total
+from ..values.record import total
+from ..values.text.sentences import with_doubt
 from .choices import SEARCHED_UP_TO, Choice, Settings, work_out_choices
 from .facts import ModelFacts, model_facts
 from .figures.scene import Scene
@@ -78,14 +79,16 @@ class Answers(Result):
     def verdict(self) -> str:
         """The verdict in one sentence, with the worst thing that is true first."""
         about_the_verdict = [caution for caution in self.cautions if caution.kind != "mended"]
-        return headline(model_data(self).title, sides_of(self), len(about_the_verdict))
+        sides = sides_of(self)
+        sentence = headline(model_data(self).title, sides, len(about_the_verdict))
+        return with_doubt(sentence, *(side.analysis for side in sides))
 
     @cached_property
     def cautions(self) -> tuple[Finding, ...]:
         """What may undo the verdict or the remedy."""
         cautions = []
         mended = mended_values_shown(self)
-        if self.goal == "structural" and mended is not None and mended.numerically_controllable is False:
+        if self.proposal is not None and mended is not None and values_defeat(self.proposal, mended):
             cautions.append(_remedy_fails(mended))
         for result in (self.controllability, self.observability, self.values, self.values.observability):
             if result is not None:
@@ -109,8 +112,8 @@ def gather(system: DescriptorSystem, settings: Settings) -> Answers:
 
     proposal = None
     try:
-        goal, params, rtol, design = settings
-        proposal = propose_couplings(system, goal=goal, params=params, rtol=rtol, **design)
+        goal = settings.goal
+        proposal = propose_couplings(system, goal=goal, **settings.values, **settings.design)
     except (InfeasibleError, TimeoutError) as error:
         skipped = {"proposal": str(error), **skipped}
 
@@ -128,7 +131,7 @@ def gather(system: DescriptorSystem, settings: Settings) -> Answers:
         skipped["weak_points"] = "Skipped for size: call weak_points to wait for them."
 
     return Answers(
-        model=model_facts(data_of(system), params, rtol),
+        model=model_facts(data_of(system), settings.params, settings.stated),
         controllability=controllability,
         proposal=proposal,
         values=values,
@@ -202,6 +205,6 @@ def _remedy_fails(mended_values: ValueCheck) -> Finding:
         kind="mended",
         severity="caution",
         message=f"With only the couplings that the structure needs, the model still fails with its values: {outcome}.",
-        remedy='Use the couplings for goal="controllable", or change the parameters that are equal.',
+        remedy='Try goal="controllable", or change the parameters that are equal.',
         variables=mended_values.variables,
     )

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from .._text import count, listing, printable
 from ..proposals.result import Proposal, explanation_of, summary_of
-from ..values.loss import total
-from ..values.notation import combination_text
+from ..values.record import total
+from ..values.text.notation import combination_text
 from .answers import Answers, mended_values_shown, sides_of, why_skipped
 from .choices import Choice, conserved_modes
 from .document import Aside, Block, Paragraph, Steps, Subheading
@@ -35,6 +35,8 @@ def in_brief(answers: Answers, choice: Choice) -> str:
         return ""
     additions = [_with_examples(proposal) for proposal in _proposals(choice)]
     if not additions and not choice.obstacles:
+        if any(side.values.doubts for side in sides_of(answers)):
+            return ""
         return "Live with it: every lost mode decays, so none stands in the way of a stable closed loop."
     if not additions:
         return _without_additions(answers, choice)
@@ -163,8 +165,10 @@ def _the_structure_alone(answers: Answers, mend: Choice) -> Iterator[Block]:
 def _living_with_it(answers: Answers, accept: Choice) -> Iterator[Block]:
     weaker = " and ".join(side.words.weaker for side in sides_of(answers))
     if not _proposals(accept) and not accept.obstacles:
+        is_doubted = any(side.values.doubts for side in sides_of(answers))
+        proviso = " if its smallest entries are right" if is_doubted else ""
         yield Paragraph(
-            f"The model is {weaker} as it stands, so a stable closed loop is within reach. "
+            f"The model is {weaker} as it stands, so a stable closed loop is within reach{proviso}. "
             "The lost modes keep their own rates, so check that these are fast enough."
         )
     elif not accept.obstacles and not _saves_something(answers, accept):

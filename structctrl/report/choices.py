@@ -13,7 +13,8 @@ from ..model.system import DescriptorSystem
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
 from ..proposals.result import Proposal, summary_of
 from ..structure.verdict import check_observability
-from ..values.analysis import MAX_STATES
+from ..values.accuracy import StatedAccuracy
+from ..values.analysis import MAX_EXACT_VARIABLES
 from ..values.check import ValueCheck, check_values
 from ..values.controllable_part import controllable_part
 from ..values.modes import LostMode
@@ -43,11 +44,16 @@ class Settings(NamedTuple):
 
     goal: str
     params: Mapping[Any, Any] | None
-    rtol: float | None
+    stated: StatedAccuracy
     design: Mapping[str, Any]  # What may be built, as keywords of `propose_couplings`.
 
+    @property
+    def values(self) -> dict[str, Any]:
+        """The keywords that every call on values takes."""
+        return {"params": self.params, **self.stated._asdict()}
+
     def check(self, system: DescriptorSystem) -> ValueCheck:
-        return check_values(system, params=self.params, rtol=self.rtol)
+        return check_values(system, **self.values)
 
 
 class _Found(NamedTuple):
@@ -158,7 +164,7 @@ class _Search:
         settings = self.settings
         design["time_limit"] = settings.design.get("time_limit", _SECONDS_A_SEARCH)
         try:
-            proposal = propose(system, goal=goal, params=settings.params, rtol=settings.rtol, **design)
+            proposal = propose(system, goal=goal, **settings.values, **design)
         except (InfeasibleError, TimeoutError, ModelError) as error:
             # The arguments have passed the review's first proposal, so a ModelError is about the goal.
             return _Found(obstacle=str(error))
@@ -182,10 +188,10 @@ def _obstacle_to_a_search(side: Side, goal: str) -> str | None:
 
 
 def _too_large(goal: str, nstates: int) -> str:
-    if nstates > MAX_STATES:
+    if nstates > MAX_EXACT_VARIABLES:
         return (
-            f"What makes the model {goal} with its values can be searched for only up to {MAX_STATES:,} variables: "
-            "reduce the model first."
+            f"What makes the model {goal} with its values can be searched for only up to "
+            f"{MAX_EXACT_VARIABLES:,} variables: reduce the model first."
         )
     call = "place_sensors" if goal in ("observable", "detectable") else "propose_couplings"
     return (
@@ -202,7 +208,7 @@ def _drop(system: DescriptorSystem, inputs: Side, settings: Settings) -> list[Ch
         obstacle = f"Above {SEARCHED_UP_TO} variables a review does not work the part out: see controllable_part."
         return [Choice("drop", obstacles=(obstacle,))]
     try:
-        part = controllable_part(system, params=settings.params, rtol=settings.rtol)
+        part = controllable_part(system, **settings.values)
     except ModelError as error:
         return [Choice("drop", obstacles=(str(error),))]
     kept = set(part.state_labels)

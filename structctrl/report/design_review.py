@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from .._text import printable
 from ..errors import ModelError
 from ..importers.coerce import as_system, question_on_inputs
 from ..model.system import DescriptorSystem
+from ..values.accuracy import read_accuracy
 from .answers import Answers, gather, scene_of
 from .choices import Settings
 
@@ -168,6 +169,7 @@ def review(
     goal: str = "structural",
     params: Mapping[Any, Any] | None = None,
     rtol: float | None = None,
+    atol: float | None = None,
     **proposal_options: Any,
 ) -> Review:
     """Ask every question of a system, for a design review.
@@ -187,6 +189,8 @@ def review(
         Values for symbols, by object or by name, as in `check_values`. The structural verdicts do not use them.
     rtol : float, optional
         The relative accuracy of the entries, as in `check_values`.
+    atol : float, optional
+        Their absolute accuracy, as in `check_values`.
     **proposal_options
         ``into``, ``cost``, ``allowed``, ``fixed`` and ``time_limit``, as in `propose_couplings`. Without a
         ``time_limit``, each search for the choices gets 5 seconds.
@@ -215,9 +219,11 @@ def review(
     True
     """
     if unknown := sorted(set(proposal_options) - set(_PROPOSAL_OPTIONS)):
-        choices = ", ".join(("goal", "params", "rtol", *_PROPOSAL_OPTIONS))
+        choices = ", ".join(("goal", "params", "rtol", "atol", *_PROPOSAL_OPTIONS))
         raise ModelError(f"review takes no {unknown[0]}=. Choose from {choices}.")
-    return _as_review(gather(as_system(sys), Settings(goal, params, rtol, proposal_options)))
+    # Several searches read each option, and the first would use up an iterator.
+    design = {name: list(value) if isinstance(value, Iterator) else value for name, value in proposal_options.items()}
+    return _as_review(gather(as_system(sys), Settings(goal, params, read_accuracy(rtol, atol), design)))
 
 
 def _as_review(answers: Answers) -> Review:

@@ -12,6 +12,7 @@ from .._result import Result
 from .._text import listing
 from .._version import __version__
 from ..model.data import Data
+from ..values.accuracy import StatedAccuracy
 
 _PARAMS_LISTED = 30
 
@@ -46,15 +47,15 @@ class ModelFacts(Result):
     )
 
 
-def model_facts(data: Data, params: Mapping[Any, Any] | None, rtol: float | None) -> ModelFacts:
+def model_facts(data: Data, params: Mapping[Any, Any] | None, stated: StatedAccuracy) -> ModelFacts:
     assumptions = list(data.notes)
     if len(data.fixed):
         assumptions.append(f"Fixed equations, which take no coupling: {data.equations.listing(data.fixed)}.")
     if params:
         settings = [f"{symbol} = {value}" for symbol, value in params.items()]
         assumptions.append(f"The value check uses {listing(settings, _PARAMS_LISTED)}.")
-    if rtol is not None:
-        assumptions.append(f"The entries are taken to be accurate to rtol = {rtol:g}.")
+    if str(stated):
+        assumptions.append(f"The entries are taken to be accurate to {stated}.")
     return ModelFacts(
         name=data.name,
         nstates=data.states.size,

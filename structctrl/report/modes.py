@@ -6,13 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 
 from .._text import count, printable
 from ..graph.csr import Bools, Floats
 from ..model.labels import Labels
-from ..values.check import SideCheck, ValueCheck, analysis_of, mode_rows
-from ..values.notation import number_text
+from ..values.check import ValueCheck, analysis_of, mode_rows
+from ..values.text.notation import number_text
 from .document import Aside, Block, Figure, Paragraph, Table
 from .figures.lettering import short_names
 from .figures.scene import ModeMap
@@ -28,31 +27,17 @@ def mode_map(check: ValueCheck) -> ModeMap | None:
     rows = mode_rows(check)
     if not rows:
         return None
-    eigenvalues = np.array([row.eigenvalue for row in rows], complex)
-    flags = np.array([(r.lost_to_inputs, r.weak_for_inputs, r.lost_to_outputs, r.weak_for_outputs) for r in rows])
     numbers = analysis_of(check).numbers
     return ModeMap(
-        eigenvalues,
-        *_lost_and_weak(check, eigenvalues, flags[:, 0], flags[:, 1]),
-        *_lost_and_weak(check.observability, eigenvalues, flags[:, 2], flags[:, 3]),
+        eigenvalues=np.array([row.eigenvalue for row in rows], complex),
+        growing=np.array([row.grows for row in rows]),
+        lost_to_inputs=np.array([row.lost_to_inputs for row in rows]),
+        weak_for_inputs=np.array([row.weak_for_inputs for row in rows]),
+        lost_to_outputs=np.array([row.lost_to_outputs for row in rows]),
+        weak_for_outputs=np.array([row.weak_for_outputs for row in rows]),
         discrete=bool(numbers.data.dt),
         complete=numbers.model is not None and numbers.model.all_modes,
     )
-
-
-def _lost_and_weak(
-    check: SideCheck | None, eigenvalues: npt.NDArray[np.complex128], looks_lost: Bools, looks_weak: Bools
-) -> tuple[Bools, Bools]:
-    """The marks follow the check's `lost`. A mode that only floating point takes for lost is weak."""
-    lost = np.zeros(len(eigenvalues), bool)
-    if check is None:
-        return lost, lost
-    for loss in analysis_of(check).losses:
-        if not isinstance(loss.eigenvalue, float | complex):
-            return looks_lost, looks_weak
-        distances = np.where(lost, np.inf, np.abs(eigenvalues - loss.eigenvalue))
-        lost[np.lexsort((~looks_lost, distances))[: loss.count]] = True
-    return lost, (looks_lost | looks_weak) & ~lost
 
 
 def mode_blocks(check: ValueCheck) -> Iterator[Block]:
@@ -88,7 +73,7 @@ def _lines(modes: ModeMap) -> list[_Line]:
     """Slowest first. The copies of an eigenvalue share a line, since which of them is lost has no meaning."""
     copies: dict[complex, list[int]] = {}
     for position, z in enumerate(modes.eigenvalues.tolist()):
-        copies.setdefault(complex(float(f"{z.real:.7g}"), float(f"{z.imag:.7g}")), []).append(position)
+        copies.setdefault(z, []).append(position)
     lines = []
     for z, positions in copies.items():
         is_a_pair = z.imag != 0 and z.conjugate() in copies
@@ -97,19 +82,11 @@ def _lines(modes: ModeMap) -> list[_Line]:
     return lines
 
 
-def growing(modes: ModeMap) -> Bools:
-    """Clearly so: rounding moves a repeated eigenvalue off the boundary by far more than its own size."""
-    eigenvalues = modes.eigenvalues
-    if modes.discrete:
-        return np.asarray(np.abs(eigenvalues) > 1 + 1e-9)
-    return np.asarray(eigenvalues.real > 1e-12 * np.abs(eigenvalues).max())
-
-
 def _most_telling(lines: list[_Line], modes: ModeMap) -> list[_Line]:
     """Some of the modes that grow, are lost or are weak, and then the slowest of all."""
     chosen: dict[int, None] = {}  # An ordered set.
     kinds = (
-        growing(modes),
+        modes.growing,
         modes.lost_to_inputs,
         modes.lost_to_outputs,
         modes.weak_for_inputs | modes.weak_for_outputs,
@@ -127,7 +104,7 @@ def _introduction(modes: ModeMap, nshown: int, nlines: int) -> str:
         text = f"The model has {count(total, 'finite mode')}"
     else:
         text = f"The model is too large to compute every mode, so these are only the slowest {total:,}"
-    if ngrowing := np.count_nonzero(growing(modes)):
+    if ngrowing := np.count_nonzero(modes.growing):
         text += f", of which {ngrowing:,} {'grows' if ngrowing == 1 else 'grow'}"
     if nshown == nlines:
         return f"{text}."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..structure.verdict import Verdict
 from ..values.analysis import ValueAnalysis
 from ..values.check import SideCheck, analysis_of, severity
-from ..values.wording import ValueWords, words_for
+from ..values.text.wording import ValueWords, words_for
 
 _ILL_POSED = 5  # Above every `severity` of a value check.
 
@@ -45,8 +45,8 @@ class Side:
 
     @property
     def holds_for_all_values(self) -> bool:
-        """`strong`, also with the zeros that `params` may have made."""
-        return bool(self.structure.strong and self.analysis.structure.strong)
+        """`strong`, also with the zeros that `params` may have made. An `atol` leaves no zero sure."""
+        return bool(self.structure.strong and self.analysis.structure.strong and not self.analysis.numbers.stated.atol)
 
     @property
     def lost_modes_decay(self) -> bool | None:

@@ -10,12 +10,13 @@ from .._text import count, printable
 from ..structure.findings import Finding
 from ..structure.weak_points import weak_point_summary
 from ..values.check import condition_sentences, lost_sentences, value_sentences
-from ..values.loss import total
-from ..values.wording import within_accuracy
+from ..values.record import total
+from ..values.text.sentences import about_guesses
+from ..values.text.wording import within_accuracy
 from .answers import Answers, sides_of
 from .choice_text import in_brief
 from .document import Outcome
-from .modes import growing, mode_map
+from .modes import mode_map
 from .sides import Side
 
 # The summary must fit on the first screen. The sections below it have the rest.
@@ -28,7 +29,7 @@ def outcome(answers: Answers) -> Outcome:
     sides = sides_of(answers)
     if any(side.fails for side in sides):
         return "fail"
-    return "doubt" if answers.cautions or any(side.is_open for side in sides) else "pass"
+    return "doubt" if answers.cautions or any(side.is_open or side.values.doubts for side in sides) else "pass"
 
 
 def summary(answers: Answers) -> tuple[tuple[str, str], ...]:
@@ -77,13 +78,14 @@ def _faults(side: Side) -> Iterator[str]:
     analysis = side.analysis
     if analysis.losses:
         lost = count(total(analysis.losses), "mode")
-        if not analysis.every_mode_tested:
+        if not analysis.every_mode_decided:
             lost = f"At least {lost}"
         accuracy = ""
         if not all(loss.exact for loss in analysis.losses):
             none_exactly = analysis.source == "differences" or analysis.exact_count == 0
             accuracy = f", {'' if none_exactly else 'exactly or '}{within_accuracy(analysis)}"
         yield f"{lost} cannot be {side.words.moved}{accuracy}."
+        yield from about_guesses(analysis)
     yield from (_short(finding, side) for finding in structural)
     if analysis.numerically_controllable:
         yield side.values.reason  # Values that lower the rank of K can take the lost modes away altogether.
@@ -125,7 +127,9 @@ def _some(labels: tuple[str, ...], noun: str) -> str:
 def _remedies(answers: Answers) -> Iterator[tuple[str, str]]:
     if not answers.choices:
         sides = sides_of(answers)
-        if any(side.is_open for side in sides):
+        if any(side.values.doubts for side in sides):
+            yield "Remedy", "Review it again with that atol, unless its smallest entries are known to be right."
+        elif any(side.is_open for side in sides):
             yield "Remedy", "The structure needs none. The values may."
         elif any(side.values.conditions for side in sides):
             yield "Remedy", "None is needed while the parameters stay clear of those conditions."
@@ -148,6 +152,8 @@ def _risks(answers: Answers) -> Iterator[str]:
         yield cautions[0].message
         if len(cautions) > 1:
             yield f"See below for {count(len(cautions) - 1, 'more caution')}."
+    if any(side.values.doubts for side in sides):
+        yield "A design may rest on entries that are only noise."
     if any(side.is_open for side in sides):
         yield "A structural yes holds only for almost all values."
     elif answers.choices and not is_mended and not cautions:
@@ -173,7 +179,7 @@ def _weak_modes(answers: Answers) -> Iterator[str]:
         return
     for weak, barely in ((modes.weak_for_inputs, "inputs barely move"), (modes.weak_for_outputs, "outputs barely see")):
         if weak.any():
-            ngrowing = np.count_nonzero(weak & growing(modes))
+            ngrowing = np.count_nonzero(weak & modes.growing)
             of_which = f", of which {ngrowing:,} {'grows' if ngrowing == 1 else 'grow'}" if ngrowing else ""
             yield f"The {barely} {count(int(np.count_nonzero(weak)), 'mode')}{of_which}."
 

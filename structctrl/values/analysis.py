@@ -19,31 +19,22 @@ from ..model.entries import Entries
 from ..structure import mode_counts
 from ..structure.three_conditions import Structure
 from ..structure.wording import dual
+from .accuracy import StatedAccuracy
 from .floats import is_free_of_floats
-from .loss import (
-    Combination,
-    Loss,
-    all_decay,
-    in_order,
-    merged,
-    partners,
-    rounded_loss,
-    total,
-    with_copies_joined,
-    with_doubt_if_infinite,
-    with_doubt_near_boundary,
-    with_null_vectors,
-)
-from .numeric import NumericModel, Side, numeric_model
+from .joining import joined, may_be_infinite
+from .numeric.doubts import NearLoss, near_losses
+from .numeric.entry_errors import has_numbers, with_errors
+from .numeric.input_test import InputTest
+from .numeric.model import NumericModel, numeric_model
+from .record import Combination, ModeRecord, all_decay, growth, in_order, total
+from .tolerances import ROUNDING
 
 if TYPE_CHECKING:
-    from .conditions import Conditions
-    from .exact_count import ExactCount
+    from .exact.count import ExactCount
+    from .symbolic.conditions import Conditions
 
-MAX_STATES = 1250  # The exact test may be dense, and then its time grows with the cube of this.
-_ROUNDING = 1e-14
-_CANCELLED = 1e-7  # What rounding leaves of w K for an infinite mode. At index 2 that is the root of its error.
-_CLEARLY_STABLE = 1e-7  # The distance from the boundary, relative to the largest eigenvalue, that rounding cannot span.
+MAX_EXACT_VARIABLES = 1250  # The exact test may be dense, and then its time grows with the cube of this.
+_QUICK_EXACTLY_UP_TO = 100  # Variables. A model of whole numbers that is this small gets its exact yes at once.
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +42,12 @@ class Numbers:
     """A model as floating point sees it. Its inputs and its outputs share this, and so one decomposition."""
 
     data: Data
-    rtol: float | None = None
+    stated: StatedAccuracy = StatedAccuracy()
     before_params: Data | None = None
 
     @cached_property
     def model(self) -> NumericModel | None:
-        return numeric_model(self.data, self.rtol)
+        return numeric_model(self.data, self.stated)
 
 
 class _ExactTest(NamedTuple):
@@ -121,20 +112,22 @@ class ValueAnalysis:
         return None if found is None else found.modes
 
     @cached_property
-    def exact_losses(self) -> tuple[Loss, ...] | None:
+    def exact_losses(self) -> tuple[ModeRecord, ...] | None:
         """Those modes, where exact arithmetic can also tell which they are."""
-        from .exact_losses import exact_losses
+        from .exact.losses import exact_losses
+        from .symbolic.losses import symbolic_losses
 
         found = self.exactly_lost
         if found is None or not found.modes:
             return None if found is None else ()
         with stage("Finding the lost modes"):
-            losses = exact_losses(self.matrices, found, bool(self.data.dt), self.dual)
+            find = symbolic_losses if self.symbolic else exact_losses
+            losses = find(self.matrices, found, bool(self.data.dt), self.dual)
         return None if losses is None else in_order(losses)
 
     @cached_property
     def conditions(self) -> Conditions | None:
-        from .conditions import find_conditions
+        from .symbolic.conditions import find_conditions
 
         if not self.symbolic or self.exact_count is None:
             return None
@@ -143,8 +136,8 @@ class ValueAnalysis:
 
     @cached_property
     def _exact_test(self) -> _ExactTest:
-        from .exact_count import exact_count
-        from .prime_field import Undecidable
+        from .exact.count import ExactCount, exact_count
+        from .exact.prime_field import Undecidable
 
         names = "KAC" if self.dual else "KAB"
         named = zip(names, self.matrices, strict=True)
@@ -153,8 +146,13 @@ class ValueAnalysis:
             return _ExactTest(None, f"{patterns[0]} is a bare pattern")
         if patterns:
             return _ExactTest(None, f"{' and '.join(patterns)} are bare patterns")
-        if (size := self.data.states.size) > MAX_STATES:
-            return _ExactTest(None, f"the model has {size:,} variables, above the size limit of {MAX_STATES:,}")
+        if (size := self.data.states.size) > MAX_EXACT_VARIABLES:
+            return _ExactTest(
+                None, f"the model has {size:,} variables, above the size limit of {MAX_EXACT_VARIABLES:,}"
+            )
+        # A large sparse model is counted exactly in less time than its eigenvalues take.
+        if (size <= _QUICK_EXACTLY_UP_TO or len(self.data.A.values) > size**2 / 5) and self.is_plainly_clear:
+            return _ExactTest(ExactCount(0))
         try:
             with stage("Counting the lost modes exactly"):
                 return _ExactTest(exact_count(self.matrices))
@@ -165,30 +163,49 @@ class ValueAnalysis:
 
     @cached_property
     def source(self) -> str:
-        """What limits the accuracy of this side: "rtol", "differences", "rounding", or nothing, which is "exact"."""
+        """What limits the accuracy of this side: "stated", "differences", "rounding", or nothing, which is "exact"."""
+        given, stated = self.numbers.data, self.numbers.stated
         if self.symbolic:
             return "exact"
-        if self.numbers.rtol:
-            return "rtol"
+        if stated.is_coarse:
+            return "stated"
         if self.data.accuracy is not None:
             return "differences"
-        given = self.numbers.data
         matrices = (given.K, given.A, given.C if self.dual else given.B)
-        return "exact" if self.numbers.rtol == 0 or all(map(is_free_of_floats, matrices)) else "rounding"
+        return "exact" if stated.rtol == 0 or all(map(is_free_of_floats, matrices)) else "rounding"
 
     @cached_property
-    def rounded(self) -> Side | None:
-        """The floating-point test, where it can run."""
-        model = None if self.symbolic or self.ill_posed else self.numbers.model
+    def _input_test(self) -> InputTest | None:
+        data = dual(self.numbers.data) if self.dual else self.numbers.data
+        model = self.numbers.model if has_numbers(data.B) and not self.symbolic else None
         if model is None:
             return None
-        return model.outputs if self.dual else model.inputs
+        return InputTest(model.dual if self.dual else model, with_errors(data, "B", self.numbers.stated))
+
+    @property
+    def rounded(self) -> InputTest | None:
+        """The floating-point test, where it can run."""
+        return None if self.ill_posed else self._input_test
+
+    @cached_property
+    def is_plainly_clear(self) -> bool:
+        """Whether screening clears a mode for each variable. Exact arithmetic then has nothing to add."""
+        n = self.data.states.size
+        if (self.source == "exact" and n <= _QUICK_EXACTLY_UP_TO) or not self.structure.controllable:
+            return False
+        test = self._input_test
+        return test is not None and len(test.model.eigenvalues) == n and test.is_plainly_clear
+
+    @cached_property
+    def holds_for_all_values(self) -> bool:
+        """Whether the pattern alone clears every mode, and no error within the accuracy changes the pattern."""
+        test = self.rounded
+        return test is not None and test.model.all_modes and test.keeps_its_pattern and self.structure.strong
 
     @property
     def accuracy(self) -> float:
         """The relative error that the floating-point test gave the entries, or 0 if it did not run."""
-        model = None if self.rounded is None else self.numbers.model
-        return 0.0 if model is None else model.accuracy
+        return 0.0 if self.rounded is None else self.rounded.accuracy
 
     @cached_property
     def margin(self) -> float | None:
@@ -196,14 +213,36 @@ class ValueAnalysis:
             return None
         if self.exact_count:
             return 0.0
-        return None if self.rounded is None else self.rounded.margin
+        if self.rounded is None or self.rounded.margin is None:
+            return None
+        # Relative changes would call a 5e-14 that stands for a zero as good a coupling as any other.
+        return min([self.rounded.margin, *(doubt.share for doubt in self.doubts)])
+
+    @cached_property
+    def doubts(self) -> tuple[NearLoss, ...]:
+        """The modes that do not decay and are all but lost. A user who states `atol` has settled that."""
+        if self.rounded is None or self.numbers.stated.atol is not None:
+            return ()
+        with stage("Looking for modes that are all but lost"):
+            return tuple(near_losses(self.rounded, self.losses_with_numbers))
+
+    @cached_property
+    def rests_on_a_guess(self) -> bool:
+        """Whether fewer modes are lost if the numbers are taken as they are."""
+        lost = total(self.losses)
+        if self.rounded is None or not any(self.rounded.guesses) or lost <= (self.exact_count or 0):
+            return False
+        without_guesses = replace(self.numbers, stated=self.numbers.stated._replace(atol=0.0))
+        test = ValueAnalysis(self.data, without_guesses, self.dual)._input_test
+        return test is None or total(test.lost) < lost
 
     # The two together.
 
     @property
     def judged_at_accuracy(self) -> bool:
         """Whether the last digits mean so little that exact arithmetic on them is no verdict."""
-        return self.source in ("rtol", "differences")
+        has_stated_none = self.source == "rounding" and self.numbers.stated.atol is not None
+        return has_stated_none or self.source in ("stated", "differences")
 
     @property
     def settled_exactly(self) -> bool:
@@ -212,38 +251,66 @@ class ValueAnalysis:
 
     @property
     def every_mode_tested(self) -> bool:
-        return self.settled_exactly or (self.rounded is not None and self.rounded.complete)
+        """Whether each mode has a record, which may say "undecided"."""
+        return self.settled_exactly or (self.rounded is not None and self.rounded.model.all_modes)
+
+    @property
+    def every_mode_decided(self) -> bool:
+        return self.every_mode_tested and not self.undecided
 
     @cached_property
-    def losses(self) -> tuple[Loss, ...]:
-        """Every mode that is known to be lost, exactly or within the accuracy."""
-        if self.ill_posed or (self.settled_exactly and not self.exact_count):
+    def records(self) -> tuple[ModeRecord, ...]:
+        """The modes that are lost, exactly or within the accuracy, and those that stayed undecided."""
+        if self.ill_posed or (not self.exact_count and (self.settled_exactly or self.holds_for_all_values)):
             return ()
-        losses = self._from_floating_point() if self.exact_losses is None else self._joined(self.exact_losses)
+        records = self._from_floating_point() if self.exact_losses is None else self._joined(self.exact_losses)
         if self.source == "differences":
-            losses = [replace(loss, exact=False) for loss in losses]
-        if self.source != "exact" and not self.symbolic:
-            losses = [with_doubt_if_infinite(loss, self._may_be_infinite(loss)) for loss in losses]
-        return with_copies_joined(in_order(losses))
+            records = [replace(record, exact=False) for record in records]
+        if self.source != "exact" and self.rounded is not None:
+            # The sign of an eigenvalue such as 1e19 is that of a rounding error in K.
+            records = [
+                replace(record, stable=None, open_because="infinity")
+                if record.stable is False and may_be_infinite(record, self.rounded)
+                else record
+                for record in records
+            ]
+        return in_order(records)
+
+    @cached_property
+    def losses(self) -> tuple[ModeRecord, ...]:
+        return tuple(record for record in self.records if record.status == "lost")
+
+    @property
+    def undecided(self) -> tuple[ModeRecord, ...]:
+        return tuple(record for record in self.records if record.status == "undecided")
+
+    @property
+    def losses_with_numbers(self) -> tuple[ModeRecord, ...]:
+        """Where exact arithmetic could only count the lost modes, floating point tells which they may be."""
+        if all(loss.has_number for loss in self.losses):
+            return self.losses
+        return () if self.rounded is None else self.rounded.lost
 
     @property
     def numerically_controllable(self) -> bool | None:
+        if self.is_plainly_clear:
+            return True
         if self.ill_posed or self.exact_count or (self.obstacle and not self.structure.controllable) or self.losses:
             return False
-        return True if self.every_mode_tested else None
+        return True if self.every_mode_decided else None
 
     @property
     def stabilizable(self) -> bool | None:
         if self.ill_posed:
             return None
-        decay = all_decay(self.losses)
+        decay = all_decay(self.records)
         return decay if self.every_mode_tested or decay is False else None
 
     @property
     def lost_modes(self) -> int | None:
         """The count that goes with `controllable`."""
         if self.judged_at_accuracy:
-            return total(self.losses) if self.every_mode_tested else None
+            return total(self.losses) if self.every_mode_tested and (self.losses or not self.undecided) else None
         return self.exact_count
 
     @property
@@ -283,7 +350,7 @@ class ValueAnalysis:
                 takes_part |= self._over_variables(loss).any(axis=0)
         return np.flatnonzero(takes_part)
 
-    def combinations_of(self, loss: Loss) -> tuple[Combination, ...]:
+    def combinations_of(self, loss: ModeRecord) -> tuple[Combination, ...]:
         """The quantities that no input moves, or the directions that no output sees."""
         from .combinations import rounded_combinations
 
@@ -291,7 +358,7 @@ class ValueAnalysis:
             return loss.combinations or ()
         return rounded_combinations(self._over_variables(loss), self.accuracy)
 
-    def _over_variables(self, loss: Loss) -> Any:
+    def _over_variables(self, loss: ModeRecord) -> Any:
         from .combinations import quantities
 
         if self.dual:
@@ -302,68 +369,47 @@ class ValueAnalysis:
     def _K_as_floats(self) -> Any:
         return self.data.K.graph.to_sparse(self.data.K.numbers())
 
-    def _joined(self, exact: tuple[Loss, ...]) -> list[Loss]:
-        """Join floating point's losses to those that are known exactly."""
+    def _joined(self, exact: tuple[ModeRecord, ...]) -> list[ModeRecord]:
         if self.settled_exactly and all(loss.null_vectors is not None for loss in exact):
             return list(exact)
         if self.rounded is None:
-            return [with_doubt_near_boundary(loss, bool(self.data.dt), self._rounding_of_rates) for loss in exact]
-        rounded = [rounded_loss(found) for found in self.rounded.lost]
-        partner = partners(exact, rounded, self._largest_eigenvalue, self.accuracy)
-        losses = with_null_vectors(exact, rounded, partner)
-        return losses if self.settled_exactly else merged(losses, rounded, partner)
+            return [self._open_near_boundary(loss) for loss in exact]
+        return joined(exact, self.rounded, numbers_are_exact=self.settled_exactly)
 
-    def _from_floating_point(self) -> list[Loss]:
+    def _from_floating_point(self) -> list[ModeRecord]:
         """Exact arithmetic, or failing that the structure, gives only a number of modes that are surely lost."""
         sure = self.structurally_lost_modes if self.exact_count is None else self.exact_count
         found = () if self.rounded is None else self.rounded.lost
-        count = sum(mode.count for mode in found)
-        losses = [rounded_loss(mode, exact=count <= sure and self.every_mode_tested) for mode in found]
+        undecided = () if self.rounded is None else self.rounded.undecided
+        count = total(found)
+        records = [replace(record, exact=count <= sure and self.every_mode_tested) for record in found]
         if count > sure and self.settled_exactly:
             # Some of these are only nearly lost, and there is no telling which.
-            return [Loss(None, sure, True, all_decay(losses) or None)]
+            return [ModeRecord(None, sure, "lost", all_decay([*found, *undecided]) or None, exact=True)]
         if count < sure:
             # Where [A | B] lacks rank a mode at 0 is lost, which in continuous time does not decay.
-            holds_one_at_rest = self.structure.deficit and not self.data.dt and all_decay(losses) is not False
+            holds_one_at_rest = self.structure.deficit and not self.data.dt and all_decay(found) is not False
             stable = False if holds_one_at_rest else self._every_mode_decays or None
-            losses.append(Loss(None, sure - count, True, stable))
-        return losses
+            records.append(ModeRecord(None, sure - count, "lost", stable, exact=True))
+        return records if self.settled_exactly else [*records, *undecided]
 
-    def _may_be_infinite(self, loss: Loss) -> bool:
-        """Whether a mode that does not decay is finite only because rounding left a singular K nonsingular."""
-        if loss.stable is not False or self.rounded is None or not self.rounded.complete or loss.eigenvalue is None:
-            return False
-        if abs(loss.eigenvalue) * _CANCELLED > self._largest_eigenvalue:  # Floating point took it for infinite.
-            return True
-        if loss.null_vectors is None:
-            return False
-        weights, K = loss.null_vectors, self._K_as_floats
-        return bool(np.all(np.abs(weights @ K) <= _CANCELLED * (np.abs(weights) @ abs(K))))
-
-    @cached_property
-    def _rounding_of_rates(self) -> float:
-        """How far rounding may move an eigenvalue, for models that floating point cannot test. Symbols count as 1."""
+    def _open_near_boundary(self, loss: ModeRecord) -> ModeRecord:
+        """Floats beside symbols get no floating-point test, but their rounding can still turn the sign of a rate."""
         given = self.numbers.before_params or self.numbers.data
-        if self.numbers.rtol == 0 or (is_free_of_floats(given.K) and is_free_of_floats(given.A)):
-            return 0.0
+        has_floats = self.numbers.stated.rtol != 0 and not (is_free_of_floats(given.K) and is_free_of_floats(given.A))
+        if not (has_floats and loss.stable and (loss.has_number or getattr(loss.eigenvalue, "is_number", False))):
+            return loss
         in_K, in_A = (np.nan_to_num(entries.magnitudes(), nan=1).max(initial=0) for entries in (given.K, given.A))
-        return float(_ROUNDING * in_A / (in_K or 1))
-
-    @property
-    def _largest_eigenvalue(self) -> float:
-        """Or the size of the entries of A beside those of K, which is what counts where all eigenvalues are 0."""
-        model = self.numbers.model
-        return 0.0 if model is None else float(np.abs(model.eigenvalues).max(initial=model.scaled.rate))
+        if growth(complex(loss.eigenvalue), bool(self.data.dt)) < -ROUNDING * in_A / (in_K or 1):
+            return loss
+        return replace(loss, stable=None, open_because="boundary")
 
     @property
     def _every_mode_decays(self) -> bool:
-        model = None if self.rounded is None else self.numbers.model
-        if model is None or not model.all_modes:
-            return False
-        growth = np.abs(model.eigenvalues) - 1 if self.data.dt else model.eigenvalues.real
-        return bool(np.all(growth < -max(_CLEARLY_STABLE, self.accuracy) * self._largest_eigenvalue))
+        model = None if self.rounded is None else self.rounded.model
+        return model is not None and model.all_modes and all(each.decays(model.discrete) for each in model.clusters)
 
 
-def analyse(data: Data, rtol: float | None = None, *, outputs: bool = False) -> ValueAnalysis:
+def analyse(data: Data, *, outputs: bool = False) -> ValueAnalysis:
     """The analysis of the inputs of a model, or of its outputs. Nothing is computed until it is asked for."""
-    return ValueAnalysis(dual(data) if outputs else data, Numbers(data, rtol), dual=outputs)
+    return ValueAnalysis(dual(data) if outputs else data, Numbers(data), dual=outputs)

@@ -14,13 +14,14 @@ from ..importers.coerce import as_system, question_on_inputs
 from ..model.system import DescriptorSystem, data_of
 from ..structure.findings import Finding
 from ..structure.plot_bridge import plot_modes
-from . import sentences
+from .accuracy import read_accuracy
 from .analysis import ValueAnalysis
-from .findings import findings
-from .loss import worst_first
-from .modes import LostMode, Mode, lost_modes, named_mode
-from .numeric import ModeRow
+from .modes import Doubt, LostMode, Mode, lost_modes, named_mode
+from .numeric.mode_table import ModeRow
 from .readings import Readings, readings_of
+from .record import worst_first
+from .text import sentences
+from .text.findings import findings
 
 _REASONS_SHOWN = 6
 
@@ -38,6 +39,11 @@ class SideCheck(Result):
     def lost(self) -> tuple[LostMode, ...]:
         """The modes that are lost, exactly or within the accuracy: one for each distinct eigenvalue."""
         return lost_modes(self._analysis)
+
+    @cached_property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The eigenvalues that do not decay and are all but lost. Empty where `atol` was stated."""
+        return tuple(Doubt(doubt.eigenvalue, doubt.count, doubt.atol) for doubt in self._analysis.doubts)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -93,7 +99,7 @@ class OutputCheck(SideCheck):
         The hidden modes, each with the directions that no output sees.
     detectable : bool or None
         Whether all of them decay. None where that cannot be told.
-    observable, unobservable_modes, variables, eigenvalues, conditions, margin, reason, findings
+    observable, unobservable_modes, variables, eigenvalues, conditions, doubts, margin, reason, findings
         The duals of the attributes of `ValueCheck`.
 
     Examples
@@ -117,11 +123,12 @@ class OutputCheck(SideCheck):
         "numerically_observable",
         "lost",
         "conditions",
+        "doubts",
     )
 
     @property
     def observable(self) -> bool | None:
-        """By exact arithmetic, or at the accuracy with `rtol` or differences. None where it was not decided."""
+        """By exact arithmetic, or at the accuracy with `rtol`, `atol` or differences. None if undecided."""
         return self._analysis.controllable
 
     @property
@@ -152,9 +159,12 @@ class ValueCheck(SideCheck):
         The modes that are known to be lost, each with the combinations that no input moves.
     stabilizable : bool or None
         Whether every lost mode decays. None where that cannot be told.
+    doubts : tuple
+        The modes that do not decay and are all but lost, as noise leaves them. Each has its ``eigenvalue``, the
+        ``count`` of modes beyond those in `lost`, and an ``atol`` at which they are lost. Empty if `atol` was given.
     controllable : bool or None
-        The verdict of exact arithmetic, for which a float is the rational that it is. With `rtol`, or for a model
-        that was linearized by differences, it is `numerically_controllable`. None where it was not decided.
+        The verdict of exact arithmetic, for which a float is the rational that it is. With `rtol` or `atol`, or
+        for a model that was linearized by differences, it is `numerically_controllable`. None if undecided.
     uncontrollable_modes : int or None
         The number of finite modes that no input moves, counted as for `controllable`. None if undecided or ill-posed.
     variables : tuple of str
@@ -203,13 +213,14 @@ class ValueCheck(SideCheck):
         "numerically_controllable",
         "lost",
         "conditions",
+        "doubts",
         "modes",
         "observability",
     )
 
     @property
     def controllable(self) -> bool | None:
-        """By exact arithmetic, or at the accuracy with `rtol` or differences. None where it was not decided."""
+        """By exact arithmetic, or at the accuracy with `rtol`, `atol` or differences. None if undecided."""
         return self._analysis.controllable
 
     @property
@@ -273,13 +284,17 @@ class ValueCheck(SideCheck):
         # What keeps the inputs from being checked mostly does the same for the outputs, and is said once.
         if outputs is None or outputs.reason == self.reason:
             return "\n".join(self._lines())
-        worst_first = sorted((self, outputs), key=severity, reverse=True)
+        worst_first = sorted((self, outputs), key=lambda side: (bool(side.doubts), severity(side)), reverse=True)
         return "\n\n".join("\n".join(side._lines()) for side in worst_first)
 
 
 @question_on_inputs
 def check_values(
-    sys: DescriptorSystem | Any, *, params: Mapping[Any, Any] | None = None, rtol: float | None = None
+    sys: DescriptorSystem | Any,
+    *,
+    params: Mapping[Any, Any] | None = None,
+    rtol: float | None = None,
+    atol: float | None = None,
 ) -> ValueCheck:
     """Decide whether a model is controllable, and observable, with its own numbers or symbols.
 
@@ -298,6 +313,9 @@ def check_values(
         The relative accuracy of the entries, for numbers that were typed with few digits. By default integers and
         fractions are exact, floats are good to rounding, and a linearization is as good as its differences.
         With 0 the stored digits count as exact.
+    atol : float, optional
+        Their absolute accuracy: each entry of A, B and C, a zero too, may be off by ``atol + rtol·|entry|``. Four
+        printed decimals are 5e-5. Stating it, even as 0, turns off every guess about the numbers.
 
     Returns
     -------
@@ -309,7 +327,8 @@ def check_values(
     ------
     ModelError
         If `params` names an unknown symbol, gives a value that is not finite or makes an entry infinite, or defines
-        a symbol in terms of itself, as ``{a: b, b: a}`` does. If `rtol` is not a number from 0 to 1.
+        a symbol in terms of itself, as ``{a: b, b: a}`` does. If `rtol` is not a number from 0 to 1, or `atol` is
+        negative.
 
     See Also
     --------
@@ -335,7 +354,7 @@ def check_values(
     (-0.5,)
     """
     with stage("Checking the values"):
-        readings = readings_of(data_of(as_system(sys)), params, rtol)
+        readings = readings_of(data_of(as_system(sys)), params, read_accuracy(rtol, atol))
         return ValueCheck(readings.inputs, readings)
 
 
@@ -393,13 +412,12 @@ def condition_sentences(check: SideCheck) -> tuple[str, ...]:
 
 def mode_rows(check: ValueCheck) -> tuple[ModeRow, ...] | None:
     """The rows behind `modes`, which also say whether each is lost or weak."""
-    model = None if check._analysis.ill_posed else check._readings.numbers.model
-    return None if model is None else model.modes
+    return None if check._analysis.ill_posed else check._readings.mode_rows
 
 
 def K_rank(check: ValueCheck) -> int | None:
     """The rank of K with its own values, or None where exact arithmetic gave no answer."""
-    from .prime_field import matrices_at_random_point
+    from .exact.prime_field import matrices_at_random_point
 
     if check._analysis.obstacle:
         return None

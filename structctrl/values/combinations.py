@@ -10,16 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .exact_eigenvalues import to_float
-from .fields import Field, RationalFunctions
-from .loss import Combination
-from .sparse_rows import Row, add_to_entry, divided, reduced_basis
+from .exact.eigenvalues import to_float
+from .exact.fields import Field, RationalFunctions
+from .exact.sparse_rows import Row, add_to_entry, divided, reduced_basis
+from .record import Combination
+from .tolerances import NOISE, WHOLE_RATIO
 
 _MAX_COMPARISONS = 300_000  # Of two coefficients, in the search for sparser combinations.
 _MAX_WHOLE = 10**12  # Longer whole numbers come from the binary digits of floats, and say nothing to a reader.
 _MAX_GUESSED = 100  # The largest whole number that a rounded coefficient is taken for.
-_NOISE = 1e-12  # A computed coefficient that is this small beside its terms is a zero.
-_GUESS_WITHIN = (1e-10, 1e-6)  # The least and the most that a coefficient may differ from its whole number.
 
 
 def exact_combinations(rows: list[Row], field: Field) -> tuple[Combination, ...]:
@@ -47,7 +46,7 @@ def quantities(weights: Any, K: Any, accuracy: float) -> Any:
 
 def without_noise(sums: Any, sizes_of_terms: Any, accuracy: float) -> Any:
     """Set to zero the sums that are no more than the errors of their terms."""
-    return np.where(np.abs(sums) > max(_NOISE, accuracy) * sizes_of_terms, sums, 0)
+    return np.where(np.abs(sums) > max(NOISE, accuracy) * sizes_of_terms, sums, 0)
 
 
 def _echelon(vectors: Any, accuracy: float) -> Any:
@@ -127,9 +126,9 @@ def _tidied(row: Row, accuracy: float) -> Combination:
     """Small whole numbers where the coefficients are in such a ratio. Otherwise the largest becomes 1 in size."""
     values = np.array(list(row.values()))
     sizes = np.abs(values)
-    values = values / values[np.argmax(sizes >= (1 - _NOISE) * sizes.max())]  # The first among equals.
-    tolerance = float(np.clip(10 * accuracy, *_GUESS_WITHIN))
-    if np.all(np.abs(values.imag) <= _NOISE * np.abs(values)):
+    values = values / values[np.argmax(sizes >= (1 - NOISE) * sizes.max())]  # The first among equals.
+    tolerance = float(np.clip(10 * accuracy, *WHOLE_RATIO))
+    if np.all(np.abs(values.imag) <= NOISE * np.abs(values)):
         values = values.real * np.sign(values.real[0])
         if whole := _whole_multiple(values.tolist(), tolerance):
             return dict(zip(row, whole, strict=True))
@@ -138,9 +137,9 @@ def _tidied(row: Row, accuracy: float) -> Combination:
 
 def _without_stray_part(value: complex) -> complex:
     """Drop a real or an imaginary part that is only the rounding error of the other."""
-    if abs(value.imag) <= _NOISE * abs(value):
+    if abs(value.imag) <= NOISE * abs(value):
         return value.real
-    return value if abs(value.real) > _NOISE * abs(value) else complex(0, value.imag)
+    return value if abs(value.real) > NOISE * abs(value) else complex(0, value.imag)
 
 
 def _whole_multiple(values: list[float], tolerance: float) -> list[int] | None:

@@ -17,12 +17,14 @@ from ..model.accuracy import Accuracy
 from ..model.data import Data
 from ..model.labels import Labels
 from ..model.system import DescriptorSystem, data_of, system_from
+from .accuracy import read_accuracy
 from .analysis import ValueAnalysis
 from .floats import with_floats
-from .loss import total
-from .notation import combination_text
 from .readings import readings_of
-from .wording import within_accuracy
+from .record import total
+from .text.notation import combination_text
+from .text.sentences import about_guesses, with_doubt
+from .text.wording import within_accuracy
 
 if TYPE_CHECKING:
     from .restriction import Restriction
@@ -30,7 +32,11 @@ if TYPE_CHECKING:
 
 @question_on_inputs
 def controllable_part(
-    sys: DescriptorSystem | Any, *, params: Mapping[Any, Any] | None = None, rtol: float | None = None
+    sys: DescriptorSystem | Any,
+    *,
+    params: Mapping[Any, Any] | None = None,
+    rtol: float | None = None,
+    atol: float | None = None,
 ) -> DescriptorSystem:
     """Return the model without the modes that no input moves, in a subset of its own variables.
 
@@ -45,6 +51,8 @@ def controllable_part(
         Values for symbols, as in `check_values`. The part has them put in.
     rtol : float, optional
         The relative accuracy of the entries, as in `check_values`.
+    atol : float, optional
+        Their absolute accuracy, as in `check_values`.
 
     Returns
     -------
@@ -71,13 +79,14 @@ def controllable_part(
     (('a',), [[2.5]], 'b = 1.5·a')
     """
     with stage("Finding the controllable part"):
-        readings = readings_of(data_of(as_system(sys)), params, rtol)
+        readings = readings_of(data_of(as_system(sys)), params, read_accuracy(rtol, atol))
         analysis = readings.inputs
         _refuse_what_has_no_part(analysis)
         if analysis.losses:
             part = _restricted(analysis, _restriction(analysis))
         else:
-            part = replace(analysis.data, notes=(*analysis.data.notes, "No mode is lost, so no variable was dropped."))
+            note = with_doubt("No mode is lost, so no variable was dropped.", analysis)
+            part = replace(analysis.data, notes=(*analysis.data.notes, note))
     # The readings turned the user's floats into fractions.
     return system_from(with_floats(part) if len(readings.models) > 1 else part)
 
@@ -90,8 +99,8 @@ def _refuse_what_has_no_part(analysis: ValueAnalysis) -> None:
         raise ModelError(f"The controllable part needs a test of every mode, but {analysis.obstacle}.{remedy}")
     if analysis.numerically_controllable is None:
         raise ModelError(
-            "The controllable part needs a test of every mode, but floating point could not test them all: "
-            "rescale or reduce the model, or give rtol=0 to take its digits as exact."
+            "The controllable part needs a verdict on every mode, but floating point could not decide them all: "
+            "rescale or reduce the model, state a finer accuracy, or give rtol=0 to take its digits as exact."
         )
     if analysis.data.C.lacks_values:
         raise ModelError("C is a bare pattern, so the outputs of the part cannot be written: give C values, or no C.")
@@ -102,8 +111,8 @@ def _refuse_what_has_no_part(analysis: ValueAnalysis) -> None:
 def _restriction(analysis: ValueAnalysis) -> Restriction:
     """Exactly where all lost modes are lost exactly, and that is in reach. Otherwise in floating point."""
     # Imported here, so that `import structctrl` does not load flint.
-    from .exact_losses import lost_space
-    from .fields import TooMuchWork
+    from .exact.fields import TooMuchWork
+    from .exact.losses import lost_space
     from .restriction import exact_restriction, rounded_restriction
 
     data, lost = analysis.data, total(analysis.losses)
@@ -113,8 +122,8 @@ def _restriction(analysis: ValueAnalysis) -> Restriction:
             return exact_restriction(data, space)
     if data.has_symbols:
         raise ModelError("The controllable part is out of reach with these symbols: give them values with params.")
-    if analysis.rounded is not None and analysis.rounded.count == lost:
-        return rounded_restriction(data, analysis.rounded.rows, analysis.accuracy)
+    if analysis.rounded is not None and len(analysis.rounded.lost_span) == lost:
+        return rounded_restriction(data, analysis.rounded.lost_span, analysis.accuracy)
     weights = _null_vectors(analysis)
     if len(weights) != lost:
         raise ModelError(
@@ -162,9 +171,10 @@ def _notes(analysis: ValueAnalysis, restriction: Restriction) -> list[str]:
     lost = count(len(dropped), "lost mode")
     if not all(loss.exact for loss in analysis.losses):
         lost = f"{count(len(dropped), 'mode')} lost {within_accuracy(analysis)}"
-    notes = [f"This is the controllable part, without {lost}. Dropped: {listing(list(map(label, dropped)))}."]
-    if not analysis.every_mode_tested:
-        notes.append("Not every mode could be tested within the accuracy, so the part may still lose some.")
+    first = with_doubt(f"This is the controllable part, without {lost}.", analysis)
+    notes = [f"{first} Dropped: {listing(list(map(label, dropped)))}.", *about_guesses(analysis)]
+    if not analysis.every_mode_decided:
+        notes.append("Not every mode could be decided within the accuracy, so the part may still lose some.")
     if not analysis.stabilizable:
         decays = "does not decay" if analysis.stabilizable is False else "may not decay"
         notes.append(f"A dropped mode {decays}. The plant still has it, and no controller for this part changes that.")

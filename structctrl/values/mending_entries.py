@@ -81,5 +81,5 @@ def _changed(analysis: ValueAnalysis, entry: Entry, factor: float) -> ValueAnaly
     values[entry.position] *= factor
     changed = replace(entries, values=values)
     data = replace(analysis.data, A=changed) if entry.matrix == "A" else replace(analysis.data, B=changed)
-    numbers = Numbers(with_floats(dual(data) if analysis.dual else data), analysis.numbers.rtol)
+    numbers = Numbers(with_floats(dual(data) if analysis.dual else data), analysis.numbers.stated)
     return ValueAnalysis(data, numbers, analysis.dual)

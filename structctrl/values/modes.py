@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._result import FrozenMapping, Result
-from .._text import listing
+from .._text import count, listing
 from ..model.data import Data
 from .analysis import ValueAnalysis
-from .loss import worst_first
-from .notation import number_text
-from .numeric import ModeRow
-from .reasons import reason_for
+from .numeric.mode_table import ModeRow
+from .record import worst_first
+from .text.notation import number_text
+from .text.reasons import reason_for
 
 _MAX_TERMS = 100_000  # In all combinations of one side. Hundreds of dense ones would fill a review with megabytes.
 
@@ -108,6 +108,35 @@ class Mode(Result):
                 strongest_first = sorted(strengths.items(), key=lambda item: -item[1])
                 parts.append(f"{verb} by {listing([f'{label} {value:.2g}' for label, value in strongest_first], 3)}")
         return "; ".join(parts) + "."
+
+
+@dataclass(frozen=True, repr=False)
+class Doubt(Result):
+    """An eigenvalue that does not decay and is all but lost: an item of `ValueCheck.doubts`.
+
+    Attributes
+    ----------
+    eigenvalue : float or complex
+    count : int
+        How many modes there are in doubt, beyond any that are lost.
+    atol : float
+        An absolute accuracy at which they are lost.
+
+    Examples
+    --------
+    >>> import structctrl as sc
+    >>> sc.check_values(sc.DescriptorSystem(None, [[-1, 0], [0, 2]], [1, 5e-12])).doubts
+    (1 mode at 2 is lost at atol=1e-11.,)
+    """
+
+    eigenvalue: complex
+    count: int
+    atol: float
+    _keys = ("eigenvalue", "count", "atol")
+
+    def __repr__(self) -> str:
+        verb = "is" if self.count == 1 else "are"
+        return f"{count(self.count, 'mode')} at {number_text(self.eigenvalue)} {verb} lost at atol={self.atol:g}."
 
 
 def lost_modes(analysis: ValueAnalysis) -> tuple[LostMode, ...]:

@@ -19,10 +19,10 @@ from ..model.data import Data
 from ..model.entries import Entries
 from ..structure.three_conditions import Structure
 from .combinations import quantities, without_noise
-from .exact_eigenvalues import to_float
-from .fields import Field, RationalFunctions
-from .sparse_rows import Row, product, reduced_basis, rows_of
-from .staircase import LostSpace
+from .exact.eigenvalues import to_float
+from .exact.fields import Field, RationalFunctions
+from .exact.sparse_rows import Row, product, reduced_basis, rows_of
+from .exact.staircase import LostSpace
 
 # A pivot must be this share of the largest in its row, or solving for it would magnify the errors of the rest.
 _GOOD_PIVOT = 0.1

@@ -92,7 +92,7 @@ def test_what_was_not_tried_is_said():
 
 
 def test_guesses_stand_in_where_the_reduction_is_too_much_work(monkeypatch):
-    monkeypatch.setattr("structctrl.values.fields._MAX_TERM_PRODUCTS", 3)
+    monkeypatch.setattr("structctrl.values.exact.fields._MAX_TERM_PRODUCTS", 3)
     k1, k2, k3 = sympy.symbols("k1:4")
     result = check(diag(k1, k2, k3, a + b), [1, 1, 1, c])
     assert {k1 - k2, k1 - k3, k2 - k3, c} <= set(result.conditions)

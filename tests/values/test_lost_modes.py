@@ -52,7 +52,7 @@ def assert_same_as_algebra(side, K, A, B, over_variables, rng):
 @pytest.mark.parametrize("by_reduction", [True, False])
 def test_lost_modes_and_their_combinations_agree_with_algebra(rng, monkeypatch, by_reduction):
     if not by_reduction:
-        monkeypatch.setattr("structctrl.values.exact_losses.lost_space", lambda *_: None)
+        monkeypatch.setattr("structctrl.values.exact.losses.lost_space", lambda *_: None)
     found = 0
     for _ in range(80):
         K, A, B, C = oracles.small_integers(rng, rng.integers(1, 6))
@@ -71,9 +71,9 @@ def test_the_sparse_count_agrees_with_algebra_and_with_the_dense_one(rng, monkey
     systems = [oracles.small_integers(rng, rng.integers(1, 8)) for _ in range(100)]
     dense = [check(A, B, C, K) for K, A, B, C in systems]
     expected = [(result.variables, result.observability.variables) for result in dense]
-    monkeypatch.setattr("structctrl.values.exact_count._SPARSE_FROM", 0)
-    monkeypatch.setattr("structctrl.values.exact_count._SPARSE_SHARE", 1e9)
-    monkeypatch.setattr("structctrl.values.exact_count.fixed_modes", None)
+    monkeypatch.setattr("structctrl.values.exact.count._SPARSE_FROM", 0)
+    monkeypatch.setattr("structctrl.values.exact.count._SPARSE_SHARE", 1e9)
+    monkeypatch.setattr("structctrl.values.exact.count.fixed_modes", None)
     for (K, A, B, C), variables in zip(systems, expected, strict=True):
         result = check(A, B, C, K)
         assert result.uncontrollable_modes == oracles.modes(K, A, B, oracles.exact)

@@ -67,7 +67,7 @@ def test_stabilizable_goes_by_dt_and_the_boundary_is_not_stable(block, dt, stabi
 
 
 def test_eigenvalues_beyond_the_exact_method(rng, monkeypatch):
-    monkeypatch.setattr("structctrl.values.exact_losses.exact_losses", lambda *_: None)
+    monkeypatch.setattr("structctrl.values.exact.losses.exact_losses", lambda *_: None)
     twin, rest = rng.normal(size=(3, 3)), rng.normal(size=(70, 70))
     A = block_diag(twin, twin, rest)
     for B in (np.ones(76), np.arange(76) >= 3):  # Lost to symmetry, then to structure.
@@ -127,14 +127,14 @@ def test_published_eigenvalues(models):
 
 
 def test_rounding_never_makes_an_undamped_lost_mode_stable(rng, monkeypatch):
-    monkeypatch.setattr("structctrl.values.exact_losses.exact_losses", lambda *_: None)
+    monkeypatch.setattr("structctrl.values.exact.losses.exact_losses", lambda *_: None)
     for d in rng.uniform(0.1, 0.9, 20):
         undamped = [[d, 1.3], [-1.7, -d]]
         assert check(block_diag(undamped, undamped), [1, 2, 3, 5]).stabilizable is not True
 
 
 def test_an_unstable_mode_that_the_input_moves_is_never_blamed(rng, monkeypatch):
-    monkeypatch.setattr("structctrl.values.exact_losses.exact_losses", lambda *_: None)
+    monkeypatch.setattr("structctrl.values.exact.losses.exact_losses", lambda *_: None)
     # Floating point computes the eigenvalue of a full Jordan block to only a few digits.
     T = np.eye(4) + np.tri(4, k=-1)
     jordan = np.rint(T @ (np.eye(4, k=1) - np.eye(4)) @ np.linalg.inv(T))

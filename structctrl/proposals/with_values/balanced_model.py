@@ -11,7 +11,7 @@ from scipy import linalg
 
 from ...graph.csr import Floats, Ints
 from ...model.data import Data
-from ...values.numeric.pencil import ScaledModel
+from ...values.numeric.scaling import Units
 from .null_spaces import Array
 
 _INFINITE = 1e10  # A balanced eigenvalue beyond this belongs to a singular K.
@@ -33,15 +33,15 @@ class BalancedModel:
     discrete: bool
 
     @classmethod
-    def of(cls, data: Data, scaled: ScaledModel) -> BalancedModel:
-        """An explicit model is balanced as LAPACK does it, and any other takes the units of `scaled`."""
+    def of(cls, data: Data, units: Units) -> BalancedModel:
+        """An explicit model is balanced as LAPACK does it, and any other takes the `units` of the value check."""
         K, A, B = (entries.to_array() * 1.0 for entries in (data.K, data.A, data.B))
         diagonal = np.diag(K)
         if diagonal.all() and np.count_nonzero(K) == len(K):
             _, (variables, _) = linalg.matrix_balance(A / diagonal[:, None], permute=False, separate=True)
             rows, rate = 1 / (variables * np.abs(diagonal)), 1.0
         else:
-            rows, variables, rate = scaled.equation_units, scaled.variable_units, scaled.rate
+            rows, variables, rate = units
 
         norm = float(np.linalg.norm(rows[:, None] * A * variables, 2)) or 1.0
         rows, rate = rows / norm, rate * norm

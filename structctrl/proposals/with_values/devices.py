@@ -22,16 +22,16 @@ _MOST_REJECTIONS = 30
 def dedicated_inputs(plant: Plant, row_price: Floats, deadline: Deadline) -> tuple[Answer, float]:
     """The cheapest actuators, and a lower bound.
 
-    Rows that mend every space can still be too weak for the accuracy of the numbers. The value check then rejects
-    them, and with them every subset: an answer must have a row outside.
+    Rows that mend every space can still be rejected by the value check. If it finds a lost vector that is zero in all
+    of them, every answer must mend that too. Otherwise other gains might have passed, so the search goes on with a
+    row outside, but proves nothing more.
     """
     spaces = list(plant.spaces)
     best: Answer | None = None
-    bound = 0.0
+    bound, all_are_proved = 0.0, True
     for _ in range(_MOST_REJECTIONS):
         choice = cheapest_spanning_rows(spaces, plant.leverages, row_price, deadline)
-        # Exact numbers have no accuracy to fail by. Only fractional gains bring one in, and that proves nothing.
-        if best is None or not plant.analysis.settled_exactly:
+        if all_are_proved:
             bound = max(bound, choice.lower_bound)
         if best is not None and choice.cost >= best.cost:
             break
@@ -40,7 +40,11 @@ def dedicated_inputs(plant: Plant, row_price: Floats, deadline: Deadline) -> tup
             best = answer
             break
         best = best or _grown_until_it_works(plant, rows, row_price)
-        spaces.append(one_of(~mask(np.array(rows, int), plant.n)))
+        # Exact numbers have no accuracy to fail by. Only fractional gains bring one in.
+        left = [] if plant.analysis.settled_exactly else plant.spaces_for_first_gains(_one_input_each(plant, rows))
+        left = remaining(left, rows)
+        all_are_proved &= bool(left)
+        spaces += left or [one_of(~mask(np.array(rows, int), plant.n))]
         if deadline.passed:
             break
     assert best is not None
@@ -49,9 +53,9 @@ def dedicated_inputs(plant: Plant, row_price: Floats, deadline: Deadline) -> tup
 
 def shared_inputs(plant: Plant, rows: list[int]) -> tuple[Answer, float]:
     """The fewest inputs on rows where dedicated ones work, and a lower bound. The cost counts the inputs."""
-    least = max((space.dimension for space in plant.spaces), default=1)
+    least = max((space.dimension for space in plant.spaces), default=0)
     first = plant.data.columns.size
-    for number in range(least, len(rows) + 1):
+    for number in range(max(least, 1), len(rows) + 1):
         everywhere = [(row, column) for row in rows for column in range(number)]
         for entries in (_sparse_assignment(plant.spaces, rows, number), everywhere):
             positions = [(row, first + column) for row, column in entries]
@@ -76,7 +80,8 @@ def _grown_until_it_works(plant: Plant, rows: list[int], row_price: Floats) -> A
         unused_price = np.where(mask(np.array(rows, int), plant.n), np.inf, row_price)
         spaces = plant.spaces_for_first_gains(_one_input_each(plant, rows)) or [one_of(np.ones(plant.n, bool))]
         if left := remaining(spaces, np.flatnonzero(unused_price < np.inf)):
-            raise Unmendable(left[0])
+            is_proved = left[0].eigenvalue is not None and bool(remaining(left[:1], rows))
+            raise Unmendable(left[0], proved=is_proved)
         rows = rows + completed(spaces, (), unused_price)
         if answer := _tested(plant, rows, row_price):
             return answer

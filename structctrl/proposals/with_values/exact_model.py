@@ -11,8 +11,8 @@ from typing import Any
 from flint import fmpq_poly, nmod_mat, nmod_poly
 
 from ...model.data import Data
-from ...values.exact_eigenvalues import lost_polynomial, roots_of
-from ...values.prime_field import matrices_at_random_point
+from ...values.exact.eigenvalues import lost_polynomial, roots_of
+from ...values.exact.prime_field import matrices_at_random_point
 from .exact_null_spaces import ExactNullSpace, exact_null_spaces
 
 Position = tuple[int, int]  # A row and a column of [A | B].

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...graph.csr import Floats, Ints
-from ...values.numeric import LostEigenvalue
+from ...values.record import ModeRecord
 from .balanced_model import BalancedModel
 from .null_spaces import Array
 
@@ -56,7 +56,7 @@ class Leverage:
         return np.asarray(np.minimum(np.sqrt(values[-1] ** 2 + shares[-1] / (1 + spent_on_others)), values[-2]))
 
 
-def leverages_of(model: BalancedModel, lost: Sequence[LostEigenvalue]) -> list[Leverage]:
+def leverages_of(model: BalancedModel, lost: Sequence[ModeRecord]) -> list[Leverage]:
     """In a large model only the eigenvalues with the most null vectors get one, since they need the most care."""
     most_vectors_first = sorted(lost, key=lambda mode: -len(mode.null_vectors))
     leverages = []

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...values.analysis import ValueAnalysis
-from ...values.numeric import LostEigenvalue
+from ...values.record import ModeRecord, total
 from .exact_model import ExactModel, Position
 from .exact_null_spaces import ExactNullSpace
 from .null_spaces import NullSpace, RoundedNullSpace, remaining
@@ -30,12 +30,12 @@ class Losses:
         return [*(self._exact_spaces or ()), *self._binding_rounded_spaces]
 
     @cached_property
-    def rounded_eigenvalues(self) -> list[LostEigenvalue]:
+    def rounded_eigenvalues(self) -> list[ModeRecord]:
         """What floating point finds lost, with one of each conjugate pair."""
         side = self._analysis.rounded
         if side is None:
             return []
-        lost = [mode for mode in side.lost if mode.eigenvalue.imag >= 0 or not side.model.is_real]
+        lost = [mode for mode in side.lost if mode.eigenvalue.imag >= 0 or not side.is_real]
         return [mode for mode in lost if not (mode.stable and self._spare_decaying)]
 
     @cached_property
@@ -45,10 +45,12 @@ class Losses:
             return []
         spaces: list[NullSpace] = []
         for mode in self.rounded_eigenvalues:
-            conjugates = 2 if mode.eigenvalue.imag and side.model.is_real else 1
-            vectors = mode.null_vectors / side.model.equation_units  # Pivoting needs balanced units.
+            conjugates = 2 if mode.eigenvalue.imag and side.is_real else 1
+            vectors = mode.null_vectors / side.model.units.equations  # Pivoting needs balanced units.
             vectors = vectors / np.abs(vectors).max(axis=1, keepdims=True)
-            spaces.append(RoundedNullSpace(mode.eigenvalue, vectors, side.model.accuracy, conjugates))
+            # Each vector passed the test on its own. Their combinations count only if they all do so at once.
+            groups = [vectors] if len(vectors) == 1 or side.lost_together(mode) else vectors[:, None]
+            spaces += [RoundedNullSpace(mode.eigenvalue, group, conjugates) for group in groups]
         return spaces
 
     @cached_property
@@ -59,7 +61,7 @@ class Losses:
             return False
         if analysis.settled_exactly or analysis.rounded is None:
             return True
-        return analysis.rounded.count <= (analysis.exact_count or 0)
+        return total(analysis.rounded.lost) <= (analysis.exact_count or 0)
 
     @property
     def K_is_invertible(self) -> bool:

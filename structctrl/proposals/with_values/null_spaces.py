@@ -15,6 +15,7 @@ import numpy as np
 import numpy.typing as npt
 
 from ...graph.csr import Bools, Ints
+from ...values.tolerances import NOISE
 
 Array = npt.NDArray[Any]
 
@@ -43,11 +44,10 @@ class NullSpace(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class RoundedNullSpace:
-    """Vectors in floating point. Their zeros are exact, and their other entries good to the relative `accuracy`."""
+    """Vectors in floating point. Each combination of them is a null vector within the accuracy, with exact zeros."""
 
     eigenvalue: Any
     vectors: Array
-    accuracy: float
     conjugates: int = 1
 
     @property
@@ -67,14 +67,14 @@ class RoundedNullSpace:
             row, others = rows[place], np.delete(vectors, pivot, axis=0)
             subtracted = np.outer(others[:, row] / vectors[pivot, row], vectors[pivot])
             vectors = others - subtracted
-            vectors[np.abs(vectors) <= self.accuracy * np.abs(subtracted)] = 0
+            vectors[np.abs(vectors) <= NOISE * np.abs(subtracted)] = 0
             vectors[:, row] = 0
         return replace(self, vectors=vectors)
 
 
 def one_of(rows: Bools) -> RoundedNullSpace:
     """The plain demand for any one of the marked rows."""
-    return RoundedNullSpace(None, rows[None].astype(float), accuracy=0.0)
+    return RoundedNullSpace(None, rows[None].astype(float))
 
 
 def remaining(spaces: Iterable[NullSpace], rows: Sequence[int] | Ints) -> list[NullSpace]:

@@ -14,7 +14,7 @@ from ...graph.csr import Floats, Ints
 from ...model.data import Data
 from ...structure.three_conditions import Structure
 from ...structure.wording import Words, dual
-from ...values.analysis import MAX_STATES, ValueAnalysis
+from ...values.analysis import MAX_EXACT_VARIABLES, ValueAnalysis
 from ..goal import Goal
 from ..new_entries import fresh_gains, with_entries, with_inputs
 from ..problem import Kind, as_users
@@ -29,6 +29,7 @@ from .null_spaces import NullSpace
 Gains = tuple[Any, ...]
 
 _MANY_ATTEMPTS_UP_TO = 40  # Variables.
+_CLEAR_OF_NOISE = 100  # A gain is at least this many times `atol`, or the accuracy could explain it away.
 _DEFINITION_HANDICAP = 3  # An equation such as x' = v is chosen only for a margin this many times as large.
 
 
@@ -106,7 +107,7 @@ class Plant:
     @cached_property
     def balanced(self) -> BalancedModel | None:
         side = self.analysis.rounded
-        return None if side is None else BalancedModel.of(self.analysis.data, side.model)
+        return None if side is None else BalancedModel.of(self.analysis.data, side.model.units)
 
     @cached_property
     def leverages(self) -> list[Leverage]:
@@ -126,8 +127,8 @@ class Plant:
                 "values, but the model is a bare pattern",
                 'give numbers or symbols, or use goal="structural"',
             )
-        elif self.n > MAX_STATES:
-            need = f"a model of at most {MAX_STATES:,} variables, but this one has {self.n:,}"
+        elif self.n > MAX_EXACT_VARIABLES:
+            need = f"a model of at most {MAX_EXACT_VARIABLES:,} variables, but this one has {self.n:,}"
             remedy = 'reduce it, or use goal="structural"'
         elif self.goal.spares_decaying_modes and analysis.symbolic:
             need = "numbers, since whether a mode decays depends on the model's free symbols"
@@ -159,11 +160,11 @@ class Plant:
     def _numeric_gains(self, positions: Sequence[Position], attempt: int) -> Floats:
         rows, columns = as_arrays(positions)
         factors = np.ones(len(rows)) if self.kind == "dedicated" else varied_factors(len(rows), attempt)
-        if self._sizes is None:
-            return rounded(factors)
-        if not self.words.dual:
-            return rounded(factors * self._sizes.at(rows, columns))
-        for column in np.unique(columns):
-            here = columns == column
-            factors[here] *= self._sizes.of_sensors(rows[here]) / factors[here][0]
-        return rounded(factors)
+        if self._sizes is not None and not self.words.dual:
+            factors *= self._sizes.at(rows, columns)
+        elif self._sizes is not None:
+            for column in np.unique(columns):
+                here = columns == column
+                factors[here] *= self._sizes.of_sensors(rows[here]) / factors[here][0]
+        least = _CLEAR_OF_NOISE * (self.goal.stated.atol or 0)
+        return rounded(factors * np.maximum(least / np.abs(factors), 1))

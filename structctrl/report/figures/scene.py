@@ -21,6 +21,7 @@ class ModeMap:
     """The finite eigenvalues, each repeat included, with a mask for each mark that they may get."""
 
     eigenvalues: npt.NDArray[np.complex128]
+    growing: Bools
     lost_to_inputs: Bools
     weak_for_inputs: Bools
     lost_to_outputs: Bools

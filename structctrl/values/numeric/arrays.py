@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,21 +35,24 @@ def stacked(top: Matrix, bottom: Array) -> Matrix:
     return np.vstack([top, bottom])
 
 
-def in_fastest_form(matrices: Sequence[Matrix]) -> list[Matrix]:
-    """Make sparse matrices of one shape dense if they are small or well filled."""
-    rows, columns = matrices[0].shape
-    filled = max(matrix.nnz for matrix in matrices) > 0.2 * rows * columns
-    return [matrix.toarray() for matrix in matrices] if rows <= 100 or filled else list(matrices)
+def side_by_side(left: Matrix, right: Matrix) -> Matrix:
+    """Put columns beside a matrix, which keeps its kind."""
+    if sparse.issparse(left):
+        return sparse.hstack([left, sparse.csr_array(right)], format="csr")
+    return np.hstack([left, as_dense(right)])
 
 
-def largest_entries(matrix: Matrix, axis: int) -> Floats:
-    """The largest magnitude in each column (axis 0) or row (axis 1)."""
-    if not sparse.issparse(matrix):
-        return np.asarray(np.abs(matrix).max(axis=axis, initial=0))
-    entries = matrix.tocoo()
-    largest = np.zeros(matrix.shape[1 - axis])
-    np.maximum.at(largest, entries.coords[1 - axis], np.abs(entries.data))
-    return largest
+def transposed(matrix: Matrix) -> Matrix:
+    return matrix.T.tocsr() if sparse.issparse(matrix) else matrix.T
+
+
+def as_dense(matrix: Matrix) -> Array:
+    return np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix)
+
+
+def reciprocals(sizes: Floats) -> Floats:
+    """With 0 for a size of 0, which belongs to a row or column that is empty."""
+    return np.asarray((sizes > 0) / np.maximum(sizes, TINY))
 
 
 def by_blocks(function: Callable[..., tuple[Array, ...]], *arrays: Array, width: int = 0) -> tuple[Array, ...]:

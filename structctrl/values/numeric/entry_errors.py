@@ -1,140 +1,146 @@
-"""How far each entry of a model may be off.
+"""One matrix in floating point, and how far each of its entries may be off.
 
-An entry's error is in proportion to the entry, and a zero is exact. Only so is the answer the same in all units,
-and a weak coupling not mistaken for none.
+Unless `atol` is stated, an entry's error is in proportion to the entry, and a zero is exact. Only so is the answer
+the same in all units, and a weak coupling not mistaken for none. No matrix has a say in the errors of K or A.
 """
 
 from __future__ import annotations
 
-import numbers
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...errors import ModelError
-from ...graph.csr import Floats
+from ...graph.csr import Bools, Floats
 from ...model.data import Data
 from ...model.entries import Entries
-from .arrays import Matrix, largest_entries, scaled
-from .rounding import ROUNDING, rounding_of
-from .scaling import balanced_units, logarithmic_units
+from .. import tolerances
+from ..accuracy import StatedAccuracy
+from ..floats import is_free_of_floats
+from ..tolerances import ROUNDING
+from .arrays import Array, Matrix
+from .scaling import balanced_units
 
-# An entry may be what rounding left of a zero if it is below ROUNDING times the largest of its row or column,
-_FAR_BELOW = 1e-10  # and this far below the largest of both,
-_STILL_SMALL = 1e-5  # and better units do not lift it above this.
-
-
-def checked_rtol(rtol: Any) -> float | None:
-    """Validate a user's `rtol`."""
-    if rtol is None:
-        return None
-    if isinstance(rtol, bool) or not isinstance(rtol, numbers.Real) or not 0 <= float(rtol) < 1:
-        raise ModelError(f"rtol is {rtol!r}: give the relative accuracy of the numbers, such as 1e-4 for four digits.")
-    return float(rtol)
+_ALWAYS_DENSE_UP_TO = 100  # Variables.
+_DENSE_FROM = 0.2  # The share of A that is filled.
+_TYPED_DIGITS = 10  # A number with more significant digits was computed.
+_SHORT_BITS = 16  # A number with no more significant bits, such as 2**-30, fits single precision by design.
+_SAMPLE = 10_000  # Entries that are asked for their precision.
 
 
-def source_of_errors(data: Data, rtol: float | None) -> str:
-    """What limits the accuracy: "rtol", "differences", "rounding", or nothing, which is "exact"."""
-    if rtol:
-        return "rtol"
-    if data.accuracy is not None:
-        return "differences"
-    # rtol=0 declares the stored digits exact.
-    return "exact" if rtol == 0 or all(map(_is_exact, data.matrices.values())) else "rounding"
+class Uncertain(NamedTuple):
+    """A matrix, and a bound on the error of each entry. The `atol` that A and B have on top of it is not in there."""
+
+    values: Matrix
+    errors: Matrix
+    relative: float  # One figure for the errors.
+    single_precision: bool = False  # These two are the guesses that went into them.
+    residues: int = 0
 
 
-def relative_accuracy(data: Data, rtol: float | None) -> float:
-    """One figure for the errors of all entries. Exact numbers too are rounded when they become floats."""
-    of_differences = data.accuracy.relative if data.accuracy else 0
-    return max(_of_every_entry(data, rtol), of_differences)
-
-
-def error_bounds(data: Data, matrices: dict[str, Matrix], rtol: float | None) -> dict[str, Matrix]:
-    """Bound the absolute error of each entry of `matrices`, which are those of `data` in floating point."""
-    relative = _of_every_entry(data, rtol)
-    bounds = {name: relative * abs(matrix) for name, matrix in matrices.items()}
-    if data.accuracy is not None:
-        measured = data.accuracy.errors
-        # A model that was cut down since has other entries than those that were measured.
-        still_apply = "A" in measured and measured["A"].shape == data.A.shape
-        for name in "ABC":
-            if still_apply and name in measured:
-                bounds[name] = bounds[name] + _padded(measured[name], matrices[name].shape)
-            else:
-                bounds[name] = bounds[name] + data.accuracy.relative * abs(matrices[name])
-    # The identity only says that the model is explicit. Nobody measured it.
-    if (matrices["K"] != sparse.eye_array(data.states.size)).nnz == 0:
-        bounds["K"] = ROUNDING * abs(matrices["K"])
-    return bounds
-
-
-def _of_every_entry(data: Data, rtol: float | None) -> float:
-    """The relative error that all entries share. An `rtol` replaces what the digits suggest."""
-    return rounding_of(data) if source_of_errors(data, rtol) == "rounding" else max(ROUNDING, rtol or 0)
-
-
-def residue_bounds(matrices: dict[str, Matrix], discrete: bool) -> dict[str, Matrix]:
-    """Give errors larger than themselves to the entries that look like the rounded remains of a zero.
-
-    Sampling, or a change to modal coordinates, leaves 1e-17 where 0 belongs.
-    """
-    is_residue = {}
-    for name, (lesser, greater) in _neighbour_sizes(matrices).items():
-        is_residue[name] = np.abs(matrices[name].data) < np.minimum(_FAR_BELOW * lesser, ROUNDING * greater)
-    if any(marks.any() for marks in is_residue.values()):
-        rescaled = _in_better_units(matrices, discrete)
-        for name, (lesser, _) in _neighbour_sizes(rescaled).items():
-            is_residue[name] &= np.abs(rescaled[name].data) < _STILL_SMALL * lesser
-
-    bounds = {}
-    for name, matrix in matrices.items():
-        errors = 2 * np.abs(matrix.data) * is_residue[name]
-        bounds[name] = sparse.csr_array((errors, matrix.indices, matrix.indptr), shape=matrix.shape, copy=True)
-        bounds[name].eliminate_zeros()
-    return bounds
-
-
-def _neighbour_sizes(matrices: dict[str, Matrix]) -> dict[str, tuple[Floats, Floats]]:
-    """For each entry, the largest magnitude in its row and the largest in its column, the lesser of them first."""
-    sizes = {}
-    for name, matrix in matrices.items():
-        in_row, in_column = largest_entries(matrix, axis=1), largest_entries(matrix, axis=0)
-        # A row of B continues a row of A, and a column of C a column of A.
-        if name == "B":
-            in_row = np.maximum(in_row, largest_entries(matrices["A"], axis=1))
-        if name == "C":
-            in_column = np.maximum(in_column, largest_entries(matrices["A"], axis=0))
-        by_row, by_column = np.repeat(in_row, np.diff(matrix.indptr)), in_column[matrix.indices]
-        sizes[name] = np.minimum(by_row, by_column), np.maximum(by_row, by_column)
-    return sizes
-
-
-def _in_better_units(matrices: dict[str, Matrix], discrete: bool) -> dict[str, Matrix]:
-    K, A, B, C = (matrices[name] for name in "KABC")
-    # A sampled matrix is full of tiny entries, and logarithms would lift the residue along with them.
-    units = balanced_units(K, A, near_given=True) if discrete else logarithmic_units(K, A)
-    return {
-        "K": scaled(K, units.equations, units.variables),
-        "A": scaled(A, units.equations, units.variables),
-        "B": scaled(B, units.equations, np.ones(B.shape[1])),
-        "C": scaled(C, np.ones(C.shape[0]), units.variables),
-    }
-
-
-def _is_exact(entries: Entries) -> bool:
-    if entries.is_sympy:
-        import sympy
-
-        return not any(value.has(sympy.Float) for value in entries.values)
-    if entries.is_pattern:
+def has_numbers(entries: Entries) -> bool:
+    """Whether all entries are numbers, and the matrix as a whole is far from overflow and underflow."""
+    magnitudes = entries.magnitudes()  # NaN for symbols and bare patterns, which fails every comparison.
+    if not len(magnitudes):
         return True
-    # Integers are stored as floats. Above 2**53 every float is whole, so there it proves nothing.
-    return bool(np.all((entries.values == np.round(entries.values)) & (np.abs(entries.values) <= 2**53)))
+    # An exact number can be too small for a float. Single tiny entries, as in a sampled model, do no harm.
+    return bool(magnitudes.min() > 0 and 1e-100 < magnitudes.max() < 1e100)
 
 
-def _padded(bounds: Entries, shape: tuple[int, int]) -> Matrix:
-    """Inputs and outputs that were added after the linearization have no error of its making."""
-    matrix = bounds.graph.to_sparse(bounds.values).copy()
-    matrix.resize(shape)
+def with_errors(data: Data, name: str, stated: StatedAccuracy) -> Uncertain:
+    """The matrix "K", "A" or "B", which must have numbers. All three are dense, or all are sparse."""
+    entries = data.matrices[name]
+    values = _numbers(entries)
+    if name == "K" and entries.same_as(Entries.identity(data.states.size)):  # Nobody measured the identity.
+        return Uncertain(_matrix(data, entries, values), _matrix(data, entries, ROUNDING * values), ROUNDING)
+
+    may_guess = stated.allows_guesses and not is_free_of_floats(entries)
+    is_computed = stated.rtol is None and data.accuracy is None
+    single = may_guess and is_computed and not entries.is_sympy and _was_single_precision(values)
+    relative = max(ROUNDING, stated.rtol or 0, single * tolerances.SINGLE_PRECISION)
+    if stated.rtol != 0 and _has_long_step(data):
+        relative = max(relative, tolerances.AFTER_LONG_STEP)
+
+    is_residue = _residues(data, name) if may_guess else np.zeros(len(values), bool)
+    bounds = np.abs(values) * np.where(is_residue, 2, relative)
+    if name == "K":  # It keeps its zeros.
+        bounds += stated.atol or 0
+    errors = _matrix(data, entries, bounds)
+    if data.accuracy is not None and name != "K":
+        errors = errors + _of_differences(data, name, abs(_matrix(data, entries, values)))
+        relative = max(relative, data.accuracy.relative)
+    return Uncertain(_matrix(data, entries, values), errors, relative, single, int(is_residue.sum()))
+
+
+def _numbers(entries: Entries) -> Array:
+    return entries.numbers() if len(entries.values) else np.empty(0)
+
+
+def _matrix(data: Data, entries: Entries, values: Array) -> Matrix:
+    """These values in the places of `entries`, in the form that is quickest for the model."""
+    n, graph = data.states.size, entries.graph
+    if n > _ALWAYS_DENSE_UP_TO and len(data.A.values) < _DENSE_FROM * n**2:
+        return sparse.csr_array(graph.to_sparse(values), copy=True)
+    matrix = np.zeros(entries.shape, values.dtype)
+    matrix[graph.edge_rows, graph.indices] = values
     return matrix
+
+
+def _of_differences(data: Data, name: str, sizes: Matrix) -> Matrix:
+    """The errors that a linearization by differences measured."""
+    assert data.accuracy is not None
+    measured = data.accuracy.errors
+    # A model that was cut down since has other entries than those that were measured.
+    if name not in measured or "A" not in measured or measured["A"].shape != data.A.shape:
+        return data.accuracy.relative * sizes
+    bounds = measured[name].graph.to_sparse(measured[name].values).copy()
+    bounds.resize(sizes.shape)  # Inputs that were added since have no error of its making.
+    return bounds if sparse.issparse(sizes) else bounds.toarray()
+
+
+def _has_long_step(data: Data) -> bool:
+    """A step that is short beside every time constant leaves the diagonal of A near that of K."""
+    if not data.dt:
+        return False
+    in_K, in_A = (entries.graph.to_sparse(_numbers(entries)).diagonal() for entries in (data.K, data.A))
+    return bool(np.any(np.abs(in_A - in_K) > tolerances.LONG_STEP * np.abs(in_K)))
+
+
+def _was_single_precision(values: Array) -> bool:
+    """Whether most computed entries end after 24 bits. The type of an array does not survive files and libraries."""
+    sample = values[:: 1 + len(values) // _SAMPLE]
+    sizes = np.abs(np.concatenate([sample.real, sample.imag]))
+    sizes = sizes[(sizes != np.round(sizes)) & (sizes > 1e-100)]
+    digits = sizes / 10 ** (np.floor(np.log10(sizes)) + 1 - _TYPED_DIGITS)
+    computed = sizes[(np.abs(digits - np.round(digits)) > 1e-4) & ~_fits_in(sizes, _SHORT_BITS)]
+    return bool(len(computed) and _fits_in(computed, 24).mean() >= 0.5)
+
+
+def _fits_in(values: Floats, bits: int) -> Bools:
+    return np.asarray(np.frexp(values)[0] * 2**bits % 1 == 0)
+
+
+def _residues(data: Data, name: str) -> Bools:
+    """Marks the entries that look like the rounded remains of a zero."""
+    ones = np.ones(data.states.size)
+    sizes, lesser, greater = _beside_neighbours(data, name, ones, ones)
+    is_residue = sizes < np.minimum(tolerances.RESIDUE_BELOW * lesser, ROUNDING * greater)
+    if is_residue.any():
+        K, A = (_matrix(data, entries, _numbers(entries)) for entries in (data.K, data.A))
+        # A sampled matrix is full of tiny entries, and logarithms would lift the residue along with them.
+        equations, variables, _ = balanced_units(K, A, near_given=bool(data.dt))
+        sizes, lesser, _ = _beside_neighbours(data, name, equations, variables)
+        is_residue &= sizes < tolerances.RESIDUE_WHEN_BALANCED * lesser
+    return np.asarray(is_residue)
+
+
+def _beside_neighbours(data: Data, name: str, equations: Floats, variables: Floats) -> tuple[Floats, Floats, Floats]:
+    """In these units, each entry's size, and the largest in its row and in its column, the lesser of them first."""
+    in_row, in_column = np.zeros(data.states.size), np.zeros(data.matrices[name].shape[1])
+    for part in ("A", "B") if name == "B" else (name,):  # A row of B continues a row of A.
+        entries = data.matrices[part]
+        rows, columns = entries.graph.edge_rows, entries.graph.indices
+        sizes = equations[rows] * entries.magnitudes() * (1 if part == "B" else variables[columns])
+        np.maximum.at(in_row, rows, sizes)
+    np.maximum.at(in_column, columns, sizes)
+    return sizes, np.minimum(in_row[rows], in_column[columns]), np.maximum(in_row[rows], in_column[columns])

@@ -7,26 +7,25 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
+from ..tolerances import ACCURATE_SOLUTION, NOISE
 from .arrays import Array, Matrix
-from .pencil import ScaledModel
-from .spectrum import Spectrum, factorized
+from .spectrum import Dynamics, Spectrum, factorized
 
 SLOWEST_MODES = 12
 _SPARE_MODES = 4  # The two iterations may disagree on the last few.
 _MAX_RESTARTS = 5
 _OFFSETS = (1e-9, 1e-7, 1e-5, 1e-3, 0.0731, 2.91)  # From rest, which may itself be an eigenvalue.
-_ACCURATE = 1e-8  # The relative error of a trial solution.
 _SAME_MODE = 1e-4  # The relative distance within which the two iterations agree.
 _MAX_ELIMINATION_WORK = 1e10
 
 
-def slowest_spectrum(model: ScaledModel) -> Spectrum | None:
+def slowest_spectrum(model: Dynamics) -> Spectrum | None:
     """The modes nearest to 0, or to 1 in discrete time. None where the model is ill-posed within rounding."""
-    K, A = model.K.values, model.A.values
+    K, A = model.K, model.A
     for offset in _OFFSETS:
-        shift = model.rest + offset
-        factors, error = factorized(model, A - shift * K)
-        if error < _ACCURATE:
+        shift = model.rest + offset * model.rate
+        factors, error = factorized(A - shift * K)
+        if error < 10 * ACCURATE_SOLUTION:
             break
     else:
         return None
@@ -36,11 +35,11 @@ def slowest_spectrum(model: ScaledModel) -> Spectrum | None:
     left_reciprocals, left = _largest_modes(model, lambda vector: factors.solve(K.T @ vector, trans="T"))
 
     kept, partners = _pairs(reciprocals, left_reciprocals)
-    if model.is_real:  # Keep no half of a conjugate pair.
+    if np.isrealobj(A):  # Keep no half of a conjugate pair.
         whole = [np.isclose(reciprocals[kept], reciprocals[mode].conjugate(), atol=0).any() for mode in kept]
         kept, partners = kept[whole], partners[whole]
     modes = (shift + 1 / reciprocals[kept], left[partners], right[kept])
-    return Spectrum.of(model, factors, modes, all_modes=False)
+    return Spectrum.of(model, A - shift * K, modes, all_modes=False)
 
 
 def can_be_factorized(pattern: Matrix) -> bool:
@@ -57,12 +56,12 @@ def can_be_factorized(pattern: Matrix) -> bool:
     return is_nearly_a_tree or bool(np.sum(open_rows.astype(float) ** 2) <= _MAX_ELIMINATION_WORK)
 
 
-def _largest_modes(model: ScaledModel, apply: Callable[[Array], Array]) -> tuple[Array, Array]:
+def _largest_modes(model: Dynamics, apply: Callable[[Array], Array]) -> tuple[Array, Array]:
     """The largest eigenvalues of a linear map, largest first, and their vectors as rows."""
     from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigs
 
-    shape = model.A.values.shape
-    operator = LinearOperator(shape, matvec=apply, dtype=float if model.is_real else complex)
+    shape = model.A.shape
+    operator = LinearOperator(shape, matvec=apply, dtype=model.A.dtype)
     start = np.random.default_rng(0).normal(size=shape[0])
     wanted = SLOWEST_MODES + _SPARE_MODES
     try:
@@ -82,7 +81,7 @@ def _pairs(right_values: Array, left_values: Array) -> tuple[Array, Array]:
     for index, value in enumerate(right_values[:SLOWEST_MODES]):
         distances = np.abs(left_values - value)
         distances[partners] = np.inf
-        is_finite = abs(value) > 1e-12 * abs(right_values[0])
+        is_finite = abs(value) > NOISE * abs(right_values[0])
         if is_finite and distances.min(initial=np.inf) < _SAME_MODE * abs(value):
             kept.append(index)
             partners.append(int(np.argmin(distances)))

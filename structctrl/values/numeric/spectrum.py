@@ -10,85 +10,91 @@ many dimensions as it has such rows, by one sparse factorization and with no QZ 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ...graph.csr import Bools, Floats, Ints
-from .arrays import TINY, Array, Matrix, by_blocks, unit_rows
-from .clusters import limited_radii
-from .pencil import ScaledModel
-from .rounding import ROUNDING
+from ..tolerances import ACCURATE_SOLUTION, DISC_SAFETY, NOISE, ROUNDING, USELESS_SOLUTION
+from .arrays import TINY, Array, Matrix, by_blocks, row_lengths, scaled, transposed, unit_rows
 
-# In balanced units the eigenvalues lie about 1 from rest. These are unlikely to be among them.
+# In units of the typical rate, the eigenvalues lie about 1 from rest. These are unlikely to be among them.
 _SHIFTS = (0.7310586, 2.9145774, -1.3195079, 37.31713, 1131.371)
-_ACCURATE = 1e-9  # The relative error of a solution that is good enough to build on,
-_USELESS = 1e-3  # and the error that shows a matrix to be singular within rounding.
+
+
+class Dynamics(NamedTuple):
+    """K and A in balanced units. The eigenvalues lie about `rate` from `rest`, which is that of a constant."""
+
+    K: Matrix
+    A: Matrix
+    rate: float
+    rest: float
 
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Row k of `left` is a vector w with w (A - zK) = 0 for eigenvalue k, and likewise `right`. All have length 1.
-
-    The responses are the magnitudes of (A - zK)⁻¹B and of its dual at one z that is no eigenvalue. They stand for
-    what the listed modes do not cover: the algebraic equations, and faster modes that were not computed.
-    """
+    """Row k of `left` is a vector w with w (A - zK) = 0 for eigenvalue k, and likewise `right`. All have length 1."""
 
     eigenvalues: Array
     left: Array
     right: Array
-    input_response: Floats
-    output_response: Floats
+    overlaps: Floats  # |w K v| for each mode. It is near 0 in a Jordan chain.
+    best_overlaps: Floats  # The most that this could be for any v.
+    rate: float
+    # A regular matrix of the model. Its inverse stands for what the modes do not cover: algebraic equations, and
+    # faster modes that were not computed.
+    regular: Matrix
     all_modes: bool
 
     @classmethod
-    def of(cls, model: ScaledModel, factors: Any, modes: tuple[Array, Array, Array], all_modes: bool) -> Spectrum:
-        eigenvalues, left, right = modes
-        input_response = np.abs(factors.solve(model.B.values.toarray()))
-        output_response = np.abs(factors.solve(model.C.values.T.toarray(), trans="T"))
-        return cls(eigenvalues, unit_rows(left), unit_rows(right), input_response, output_response, all_modes)
+    def of(cls, model: Dynamics, regular: Matrix, modes: tuple[Array, Array, Array], all_modes: bool) -> Spectrum:
+        eigenvalues, left, right = modes[0], unit_rows(modes[1]), unit_rows(modes[2])
+        quantities = left @ (model.K if sparse.issparse(model.K) else sparse.csr_array(model.K))
+        overlaps = np.maximum(np.abs(np.sum(quantities * right, axis=1)), TINY)
+        return cls(eigenvalues, left, right, overlaps, row_lengths(quantities), model.rate, regular, all_modes)
 
-    @property
-    def dual(self) -> Spectrum:
-        return Spectrum(
-            self.eigenvalues, self.right, self.left, self.output_response, self.input_response, self.all_modes
-        )
+    def dual(self, K: Matrix) -> Spectrum:
+        """That of the transposed model, whose K is given."""
+        best_overlaps = row_lengths(self.right @ K)
+        return replace(self, left=self.right, right=self.left, best_overlaps=best_overlaps, regular=self.regular.T)
 
 
-def whole_spectrum(model: ScaledModel) -> Spectrum | None:
+def whole_spectrum(model: Dynamics) -> Spectrum | None:
     """None where det(A - zK) is identically zero within rounding."""
-    K, A = model.K.values, model.A.values
-    states = np.flatnonzero(np.diff(K.indptr))
-    if len(np.unique(K.indices)) < len(states):  # The dual reduces further.
-        spectrum = whole_spectrum(model.dual)
-        return None if spectrum is None else spectrum.dual
-    is_algebraic = np.diff(K.indptr) == 0
+    K, A = model.K, model.A
+    has_state = (K != 0).sum(axis=1) > 0
+    states = np.flatnonzero(has_state)
+    if np.count_nonzero((K != 0).sum(axis=0)) < len(states):  # The dual reduces further.
+        spectrum = whole_spectrum(model._replace(K=transposed(K), A=transposed(A)))
+        return None if spectrum is None else spectrum.dual(K)
 
-    factors, error = factorized(model, K + sparse.diags_array(is_algebraic.astype(float)) @ A)
-    if error < _ACCURATE:
-        return Spectrum.of(model, factors, _explicit_modes(A, states, factors), all_modes=True)
+    regular = model.rate * K + scaled(A, 1.0 * ~has_state, np.ones(len(has_state)))
+    factors, error = factorized(regular)
+    if error < ACCURATE_SOLUTION:
+        eigenvalues, left, right = _explicit_modes(A, states, factors)
+        return Spectrum.of(model, regular, (model.rate * eigenvalues, left, right), all_modes=True)
 
     attempts = []
     for offset in _SHIFTS:
-        shift = model.rest + offset
-        factors, error = factorized(model, A - shift * K)
+        shift = model.rest + offset * model.rate
+        factors, error = factorized(A - shift * K)
         attempts.append((error, shift, factors))
-        if error < ROUNDING * 100:
+        if error < NOISE:
             break
     error, shift, factors = min(attempts, key=lambda attempt: attempt[0])
-    if error >= _USELESS:
+    if error >= USELESS_SOLUTION:
         return None
-    return Spectrum.of(model, factors, _shifted_modes(K, states, factors, shift, error), all_modes=True)
+    return Spectrum.of(model, A - shift * K, _shifted_modes(K, states, factors, shift, error), all_modes=True)
 
 
-def factorized(model: ScaledModel, matrix: Matrix) -> tuple[Any, float]:
-    """Return the sparse LU factors of a matrix of this model, and the relative error of a trial solution."""
+def factorized(matrix: Matrix) -> tuple[Any, float]:
+    """Return the sparse LU factors of a matrix, and the relative error of a trial solution."""
     from scipy.sparse.linalg import splu
 
     try:
-        factors = splu(sparse.csc_array(matrix, dtype=float if model.is_real else complex))
+        factors = splu(sparse.csc_array(matrix))
     except RuntimeError:  # Exactly singular.
         return None, np.inf
     solution = np.random.default_rng(0).normal(size=matrix.shape[0])
@@ -98,6 +104,8 @@ def factorized(model: ScaledModel, matrix: Matrix) -> tuple[Any, float]:
 
 def _explicit_modes(A: Matrix, states: Ints, factors: Any) -> tuple[Array, Array, Array]:
     eigenvalues, left, right = _eigenvectors(_reduced(A[states], states, factors))
+    if len(states) == A.shape[0]:
+        return eigenvalues, left, _right_in_full(right, eigenvalues, states, factors)
     # The algebraic equations get the weights that cancel the algebraic variables.
     over_equations = -_left_in_full(left, eigenvalues, A[states], factors)
     over_equations[:, states] = left
@@ -118,7 +126,9 @@ def _shifted_modes(K: Matrix, states: Ints, factors: Any, shift: float, error: f
 def _differ_from_zero(eigenvalues: Array, left: Array, right: Array, noise: float) -> Bools:
     """Rounding scatters the zeros of a model of high index widely, but they are then ill-conditioned to match."""
     overlaps = np.maximum(np.abs(np.sum(left * right, axis=1)), TINY)
-    radii = limited_radii(eigenvalues, noise / overlaps, least_limit=np.full(len(eigenvalues), noise))
+    distances = np.where(np.eye(len(eigenvalues)), np.inf, np.abs(eigenvalues[:, None] - eigenvalues))
+    # First order is boundless for a repeated eigenvalue, whose true error is about the distance to its neighbour.
+    radii = np.minimum(noise / overlaps, np.maximum(DISC_SAFETY * distances.min(axis=1, initial=np.inf), noise))
     return np.asarray(np.abs(eigenvalues) > radii)
 
 

@@ -9,7 +9,13 @@ from scipy.linalg import block_diag, expm
 
 import structctrl as sc
 from structctrl.model.system import data_of
-from structctrl.values.numeric import numeric_model
+from structctrl.structure.wording import dual
+from structctrl.values.accuracy import StatedAccuracy
+from structctrl.values.check import mode_rows
+from structctrl.values.numeric.entry_errors import with_errors
+from structctrl.values.numeric.input_test import InputTest
+from structctrl.values.numeric.model import numeric_model
+from structctrl.values.record import total
 
 
 class Plant(NamedTuple):
@@ -20,12 +26,34 @@ class Plant(NamedTuple):
     chains: Counter  # and to its number of Jordan chains.
 
 
-def decomposed(system, rtol=None):
-    return numeric_model(data_of(system), rtol)
+class Side:
+    """The floating-point test of one side, without exact arithmetic."""
+
+    def __init__(self, system, *, outputs=False, rtol=None, atol=None):
+        data, stated = data_of(system), StatedAccuracy(rtol, atol)
+        model = numeric_model(data, stated)
+        B = with_errors(dual(data) if outputs else data, "B", stated)
+        self.test = InputTest(model.dual if outputs else model, B)
+        self.lost = self.test.lost
+        self.count = total(self.lost)
+        self.decided = total(record for record in self.test.records if record.status != "undecided")
+        self.complete = model.all_modes and not self.test.undecided
 
 
-def inputs_of(K, A, B, dt=0, rtol=None):
-    return decomposed(sc.DescriptorSystem(K, A, B, dt=dt), rtol).inputs
+def decomposed(system):
+    return numeric_model(data_of(system), StatedAccuracy())
+
+
+def inputs_of(K, A, B, dt=0, **accuracy):
+    return Side(sc.DescriptorSystem(K, A, B, dt=dt), **accuracy)
+
+
+def table_of(system):
+    return mode_rows(sc.check_values(system))
+
+
+def in_brief(record):
+    return record.eigenvalue, record.count, record.stable
 
 
 def dense(matrix):

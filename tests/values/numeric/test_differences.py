@@ -5,7 +5,7 @@ import json
 import control
 import numpy as np
 import pytest
-from values.numeric.plants import decomposed, free_chain, rigid_body
+from values.numeric.plants import Side, free_chain, in_brief, rigid_body
 
 import structctrl as sc
 from structctrl.model.system import data_of, system_from
@@ -21,31 +21,30 @@ def two_masses():
 
 
 def test_two_masses_conserve_their_momentum():
-    model = decomposed(two_masses())
-    (mode,) = model.inputs.lost
-    assert (model.source, *mode[:3]) == ("differences", 0, 2, False)
+    (mode,) = Side(two_masses()).lost
+    assert in_brief(mode) == (0, 2, False)
     assert mode.null_vectors.tolist() == [pytest.approx([0, 0, 3 / 7, 1], rel=1e-7, abs=0)]
 
 
 def test_internal_forces_never_move_the_centre_of_mass(rng):
     for _ in range(8):
         system, masses = free_chain(rng)
-        (mode,) = decomposed(system).inputs.lost
-        assert mode[:3] == (0, 2, False)
+        (mode,) = Side(system).lost
+        assert in_brief(mode) == (0, 2, False)
         assert mode.null_vectors.tolist() == [pytest.approx([*0 * masses, *masses / masses.max()], abs=1e-5)]
 
 
 def test_a_normalized_quaternion_keeps_its_length_at_any_attitude(rng):
     for attitude in ([1, 0, 0, 0], [1, 1e-5, 1e-9, 0.3], *rng.normal(size=(3, 4))):
         attitude = attitude / np.linalg.norm(attitude)
-        (mode,) = decomposed(rigid_body(attitude)).inputs.lost
-        assert mode[:2] == (0, 1)
+        (mode,) = Side(rigid_body(attitude)).lost
+        assert (mode.eigenvalue, mode.count) == (0, 1)
         assert abs(mode.null_vectors[0, :4] @ attitude) == pytest.approx(np.linalg.norm(mode.null_vectors))
 
 
 def test_a_small_slope_keeps_its_own_small_error():
     plant = control.nlsys(lambda t, x, u, params: [1e-12 * x[1] - x[0], u[0] - x[1]], None, states=2, inputs=1)
-    assert decomposed(sc.from_control(plant, op_point=(0, 0))).inputs.count == 0
+    assert Side(sc.from_control(plant, op_point=(0, 0))).count == 0
 
 
 def test_the_errors_bound_the_true_ones(rng):
@@ -62,7 +61,7 @@ def test_the_errors_bound_the_true_ones(rng):
 
 
 def test_the_dual_has_the_same_errors():
-    assert decomposed(system_from(dual(data_of(two_masses())))).outputs.count == 2
+    assert Side(system_from(dual(data_of(two_masses()))), outputs=True).count == 2
 
 
 @pytest.mark.parametrize("ending", ["json", "mat"])

@@ -7,17 +7,19 @@ import pytest
 import sympy
 from scipy import sparse
 from values.numeric.plants import (
-    decomposed,
+    Side,
     in_bad_units,
+    in_brief,
     inputs_of,
     kalman_form,
     rotated,
     rotation,
+    table_of,
     with_algebraic_part,
 )
 
 import structctrl as sc
-from structctrl.values.numeric import lost_modes
+from structctrl.values.numeric import input_test
 
 
 def assert_finds(plant, side, tolerance=1e-6):
@@ -43,16 +45,16 @@ def test_jordan_chains_are_found_in_any_coordinates(rng, changes):
             plant = change(rng, plant)
         side = inputs_of(plant.K, plant.A, plant.B)
         assert_finds(plant, side)
-        assert side.tested == finite_modes
+        assert side.decided == finite_modes
 
 
 def test_the_vectors_annihilate_the_pencil_on_both_sides(rng):
     for _ in range(15):
         K, A, B, *_ = plant = rotated(rng, with_algebraic_part(rng, kalman_form(rng)))
-        for side in (inputs_of(K, A, B), decomposed(sc.DescriptorSystem(K.T, A.T, None, B.T)).outputs):
+        for side in (inputs_of(K, A, B), Side(sc.DescriptorSystem(K.T, A.T, None, B.T), outputs=True)):
             for mode in side.lost:
                 assert np.abs(mode.null_vectors @ np.hstack([A - mode.eigenvalue * K, B])).max() < 1e-8
-            W = side.rows
+            W = side.test.lost_span
             assert W.dtype == float
             assert np.linalg.matrix_rank(W @ K) == len(W) == sum(plant.lost.values())
             T = W @ A @ np.linalg.pinv(W @ K)
@@ -80,7 +82,6 @@ def test_a_chain_driven_at_its_end_loses_nothing_however_faint_its_far_modes(rng
     A = sparse.diags_array([np.ones(n - 1), -8 * rng.random(n), np.ones(n - 1)], offsets=[-1, 0, 1])
     side = inputs_of(None, A, np.eye(n, 1))
     assert (side.count, side.complete) == (0, True)
-    assert side.margin < 1e-12
 
 
 @pytest.mark.parametrize(("B", "count"), [([1, 1e-17], 1), ([1e6, 1e-6], 0), ([1e-20, 1e-20], 0)])
@@ -90,7 +91,7 @@ def test_what_rounding_left_of_a_zero_is_no_coupling(B, count):
 
 def test_an_rtol_of_zero_takes_the_digits_as_exact():
     system = sc.DescriptorSystem(None, np.diag([-1.0, -2.0]), [1, 1e-17])
-    assert [decomposed(system, rtol).source for rtol in (None, 0, 1e-3)] == ["rounding", "exact", "rtol"]
+    assert [Side(system, rtol=rtol).count for rtol in (None, 0, 1e-3)] == [1, 0, 1]
 
 
 @pytest.mark.parametrize(("row", "column"), [(5, 5), (2, 3)])
@@ -106,21 +107,21 @@ def test_a_square_plate_keeps_one_mode_of_each_eigenvalue_that_has_no_node_at_th
 
 
 def test_a_long_delay_line_driven_halfway():
-    model = decomposed(sc.DescriptorSystem(None, sparse.eye_array(110, k=-1), np.eye(110)[30], dt=1))
-    assert [mode[:3] for mode in model.inputs.lost] == [(0, 30, True)]
-    assert sum(mode.lost_to_inputs for mode in model.modes) == 30
+    line = sc.DescriptorSystem(None, sparse.eye_array(110, k=-1), np.eye(110)[30], dt=1)
+    assert [in_brief(mode) for mode in Side(line).lost] == [(0, 30, True)]
+    assert sum(mode.lost_to_inputs for mode in table_of(line)) == 30
 
 
 def test_a_complex_model_has_no_conjugates():
     (mode,) = inputs_of(None, np.diag([1j - 1, 1j - 1, 2]), [1, 1j, 1]).lost
-    assert mode[:3] == (pytest.approx(1j - 1), 1, True)
+    assert in_brief(mode) == (pytest.approx(1j - 1), 1, True)
     assert mode.null_vectors @ [1, 1j, 1] == pytest.approx([0])
 
 
 def test_a_mode_that_is_zero_to_rounding_does_not_decay():
     d = -(0.1 + 0.2)
     (mode,) = inputs_of(None, [[d, 0.3], [0.3, d]], [1, -1]).lost
-    assert mode[:3] == (0, 1, False)
+    assert in_brief(mode) == (0, 1, False)
     assert mode.null_vectors.tolist() == [pytest.approx([1, 1])]
     assert inputs_of(None, np.diag([-1e-17, -1]), [0, 1]).lost[0].stable is True
 
@@ -153,15 +154,13 @@ def test_rtol_can_leave_stability_open():
 
 
 def test_a_test_that_runs_out_of_work_says_so(rng, monkeypatch):
-    monkeypatch.setattr(lost_modes, "MAX_WORK", 0)
+    monkeypatch.setattr(input_test, "MAX_WORK", 0)
     Q = rotation(rng, 4)
     side = inputs_of(None, Q @ np.diag([1.0, 1, 0], k=1) @ Q.T, Q[:, 3])
     assert not side.complete
-    assert side.tested < 4
+    assert side.decided < 4
 
 
 def test_results_hold_no_factorization_that_could_not_be_copied(rng):
     plant = rotated(rng, kalman_form(rng))
-    model = decomposed(sc.DescriptorSystem(plant.K, plant.A, plant.B))
-    assert model.modes
-    assert_finds(plant, copy.deepcopy(model).inputs)
+    assert_finds(plant, copy.deepcopy(inputs_of(plant.K, plant.A, plant.B)))

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from values.numeric.plants import decomposed, published_variant
+from values.numeric.plants import Side, published_variant
 
 import structctrl as sc
 
@@ -11,41 +11,42 @@ import structctrl as sc
 def test_compleib_as_stored_loses_its_modes_and_no_others(models):
     expected = json.loads((models / "compleib" / "expected.json").read_text())
     for name, facts in expected.items():
-        model = decomposed(sc.load(models / "compleib" / f"{name}.mat"))
-        counts = (name, model.inputs.count, model.outputs.count)
+        system = sc.load(models / "compleib" / f"{name}.mat")
+        counts = (name, Side(system).count, Side(system, outputs=True).count)
         assert counts == (name, facts["uncontrollable_modes"], facts["unobservable_modes"])
 
 
 @pytest.mark.parametrize("change", ["rotated", "sampled", "rescaled"])
 @pytest.mark.parametrize(("name", "counts"), [("AC10", (7, 0)), ("AC13", (4, 0)), ("REA3", (7, 2)), ("AC14", (9, 12))])
 def test_lost_modes_survive_rounding(models, rng, name, counts, change):
-    model = decomposed(published_variant(sc.load(models / "compleib" / f"{name}.mat"), change, rng))
-    assert (model.inputs.count, model.outputs.count) == counts
+    system = published_variant(sc.load(models / "compleib" / f"{name}.mat"), change, rng)
+    assert (Side(system).count, Side(system, outputs=True).count) == counts
 
 
 @pytest.mark.parametrize("step", [0.01, 0.1, 2, 4])
 def test_the_residue_of_sampling_hides_no_lost_mode(models, rng, step):
     for name, count in (("AC10", 7), ("AC13", 4)):
         system = published_variant(sc.load(models / "compleib" / f"{name}.mat"), "sampled", rng, step)
-        assert decomposed(system).inputs.count == count
+        assert Side(system).count == count
 
 
 @pytest.mark.parametrize(
     ("name", "count"), [("slicot_build", 0), ("slicot_pde", 0), ("slicot_mna_1", 0), ("slicot_heat_cont", 66)]
 )
 def test_slicot_models(models, name, count):
-    side = decomposed(sc.load(models / name)).inputs
+    side = Side(sc.load(models / name))
     assert (side.count, side.complete) == (count, True)
 
 
 def test_the_inputs_of_bips98_move_its_one_unstable_mode(models):
     system = sc.load(models / "bips98_606")
-    model = decomposed(system)
+    side = Side(system)
+    model = side.test.model
     assert model.eigenvalues[model.eigenvalues.real >= 0] == pytest.approx([0.003], rel=0.05)
-    assert (model.inputs.complete, model.inputs.tested) == (True, 606)
-    assert {mode.stable for mode in model.inputs.lost} == {True}
+    assert (side.complete, side.decided) == (True, 606)
+    assert {mode.stable for mode in side.lost} == {True}
     K, A, B = system.K, system.A, system.B
-    for mode in model.inputs.lost:
+    for mode in side.lost:
         w, z = mode.null_vectors, mode.eigenvalue
         assert (abs(w @ (A - z * K)) <= 1e-9 * (abs(w) @ (abs(A) + abs(z) * abs(K)))).all()
         assert (abs(w @ B) <= 1e-9 * (abs(w) @ abs(B))).all()

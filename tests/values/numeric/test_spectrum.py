@@ -6,7 +6,7 @@ import pytest
 import sympy
 from scipy import sparse
 from scipy.linalg import eigvals
-from values.numeric.plants import decomposed, rotation
+from values.numeric.plants import Side, decomposed, in_brief, rotation, table_of
 
 import structctrl as sc
 
@@ -34,7 +34,7 @@ def test_models_without_an_answer(rng):
     singular = rotation(rng, 3) @ np.diag([1.0, 2, 0])
     assert decomposed(sc.DescriptorSystem(singular @ singular.T, 0.3 * singular @ singular.T, None)) is None
     assert decomposed(sc.DescriptorSystem(None, [[sympy.Symbol("a")]], [1])) is None
-    assert decomposed(sc.DescriptorSystem(None, [[-1]], [True], [1])).inputs is None
+    assert sc.check_values(sc.DescriptorSystem(None, [[-1]], [True], [1])).numerically_controllable is None
 
 
 def test_the_limit_goes_by_states_and_not_by_variables():
@@ -45,21 +45,20 @@ def test_the_limit_goes_by_states_and_not_by_variables():
     rates = np.ones(n)
     rates[is_state] = [3, 2, 2]
     A = sparse.diags_array([passes_on, -rates], offsets=[-1, 0])
-    side = decomposed(
-        sc.DescriptorSystem(sparse.diags_array(1.0 * is_state), A, 1.0 * (np.arange(n) % 1001 == 0))
-    ).inputs
-    assert (side.complete, side.tested) == (True, 3)
-    assert [mode[:3] for mode in side.lost] == [(pytest.approx(-2), 1, True)]
+    side = Side(sc.DescriptorSystem(sparse.diags_array(1.0 * is_state), A, 1.0 * (np.arange(n) % 1001 == 0)))
+    assert (side.complete, side.decided) == (True, 3)
+    assert [in_brief(mode) for mode in side.lost] == [(pytest.approx(-2), 1, True)]
 
 
 @pytest.mark.parametrize("dt", [0, 0.1])
 def test_of_a_large_rod_the_slowest_modes_are_tested(dt):
     n = 2999  # Heated at a third of its length, where every third mode has a node.
     A = sparse.eye_array(n) + dt * line(n) if dt else line(n)
-    model = decomposed(sc.DescriptorSystem(None, A, np.eye(1, n, 999).T, np.eye(1, n), dt=dt))
+    rod = sc.DescriptorSystem(None, A, np.eye(1, n, 999).T, np.eye(1, n), dt=dt)
+    side = Side(rod)
     rates = 2 * np.cos(np.arange(12, 0, -3) * np.pi / 3000) - 2
-    assert [mode.eigenvalue for mode in model.inputs.lost] == pytest.approx(1 + dt * rates if dt else rates, rel=1e-8)
-    assert (model.all_modes, model.inputs.complete, model.inputs.tested, model.outputs.count) == (False, False, 12, 0)
+    assert [mode.eigenvalue for mode in side.lost] == pytest.approx(1 + dt * rates if dt else rates, rel=1e-8)
+    assert (side.complete, side.decided, Side(rod, outputs=True).count) == (False, 12, 0)
 
 
 def test_a_network_whose_factors_would_fill_up_is_declined(rng):
@@ -72,14 +71,14 @@ def test_damping_and_frequency_are_python_controls(rng, dt):
     plant = control.ss(rng.normal(size=(6, 6)), np.ones((6, 1)), np.ones((1, 6)), 0, dt)
     frequencies, dampings, _ = control.damp(plant, doprint=False)
     order = np.argsort(frequencies)
-    modes = decomposed(sc.from_control(plant)).modes
+    modes = table_of(sc.from_control(plant))
     assert [mode.frequency for mode in modes] == pytest.approx(frequencies[order])
     assert [mode.damping for mode in modes] == pytest.approx(dampings[order])
 
 
 def test_the_table_names_variables_and_marks_lost_and_weak_modes():
     B = [[1, 0], [0, 1], [1e-9, 0], [0, 0]]
-    modes = decomposed(sc.DescriptorSystem(None, np.diag([-1.0, -2, -3, -4]), B, [0, 1, 1, 1])).modes
+    modes = table_of(sc.DescriptorSystem(None, np.diag([-1.0, -2, -3, -4]), B, [0, 1, 1, 1]))
     assert [mode.variables.tolist() for mode in modes] == [[0], [1], [2], [3]]
     assert [mode.inputs.round(6).tolist() for mode in modes] == [[1, 0], [0, 1], [0, 0], [0, 0]]
     assert [mode.weak_for_inputs for mode in modes] == [False, False, True, False]
@@ -88,12 +87,12 @@ def test_the_table_names_variables_and_marks_lost_and_weak_modes():
 
 
 def test_of_a_chain_with_a_lost_head_the_other_link_is_moved():
-    modes = decomposed(sc.DescriptorSystem(None, [[0, 1], [0, 0]], [1, 0])).modes
+    modes = table_of(sc.DescriptorSystem(None, [[0, 1], [0, 0]], [1, 0]))
     assert sorted((mode.lost_to_inputs, *mode.inputs) for mode in modes) == [(False, 1), (True, 0)]
 
 
 def test_rounding_makes_no_free_body_or_undamped_mode_look_unstable(rng):
     A, Q = np.diag([1.0, 0, 2], k=1), rotation(rng, 4)
     A[3, 2] = -2
-    modes = decomposed(sc.DescriptorSystem(None, Q @ A @ Q.T, rng.normal(size=4))).modes
+    modes = table_of(sc.DescriptorSystem(None, Q @ A @ Q.T, rng.normal(size=4)))
     assert [mode.damping for mode in modes] == [None, None, 0, 0]

@@ -12,8 +12,8 @@ from typing import Any
 
 from flint import fmpq, fmpz_mpoly_ctx
 
-from ..model.entries import Entries
-from .floats import is_free_of_floats
+from ...model.entries import Entries
+from ..floats import is_free_of_floats
 
 _WORK = 2_000_000  # Operations on small numbers: about a second.
 _MAX_TERM_PRODUCTS = 2_000_000  # In one product of two polynomials.

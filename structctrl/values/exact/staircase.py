@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..model.entries import Entries
+from ...model.entries import Entries
 from .fields import Field
 from .sparse_rows import Row, add_multiple, add_to_entry, divided, product, rows_of
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import nmod_poly
 
-from ..graph.csr import NO_INTS, Ints
-from ..model.entries import Entries
-from ..model.symbolic.random_point import Point
+from ...graph.csr import NO_INTS, Ints
+from ...model.entries import Entries
+from ...model.symbolic.random_point import Point
 from .fields import Field, TooMuchWork
 from .prime_field import fixed_modes, in_field, random_point
 from .sparse_determinant import Elimination

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._text import printable
+from ..._text import printable
 
 _TERMS_SHOWN = 6
 _CHARACTERS_SHOWN = 160  # Of one expression.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from ..model.entries import Entries
+from ...model.entries import Entries
 from .fields import Field
 
 Row = dict[int, Any]

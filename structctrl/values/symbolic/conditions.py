@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 
 from flint import nmod_mat, nmod_poly
 
-from ..model.entries import Entries
-from .exact_eigenvalues import random_prime
-from .fields import RationalFunctions, TooMuchWork, exact_field
-from .prime_field import fixed_modes
-from .staircase import Staircase
+from ...model.entries import Entries
+from ..exact.eigenvalues import random_prime
+from ..exact.fields import RationalFunctions, TooMuchWork, exact_field
+from ..exact.prime_field import fixed_modes
+from ..exact.staircase import Staircase
 
 _TESTING_WORK = 4e8  # Over all tests, in the steps of a dense elimination: about two seconds.
 _WORK_OF_A_TERM = 300  # To evaluate one term of a polynomial.

@@ -13,7 +13,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_mat, nmod_mat
 
-from ..model.entries import Entries
+from ...model.entries import Entries
 from .fields import as_fraction
 from .prime_field import fixed_modes
 

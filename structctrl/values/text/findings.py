@@ -6,14 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._text import count, listing
-from ..structure.findings import Finding
-from .analysis import ValueAnalysis, analyse
-from .loss import total
-from .mending_entries import mending_entries, most_combinations
+from ..._text import count, listing
+from ...structure.findings import Finding
+from ..analysis import ValueAnalysis, analyse
+from ..mending_entries import mending_entries, most_combinations
+from ..record import total
+from ..tolerances import THIN_MARGIN
 from .wording import within_accuracy, words_for
-
-THIN_MARGIN = 1e-12  # A few thousand times the rounding error of one float.
 
 
 def findings(analysis: ValueAnalysis) -> Iterator[Finding]:
@@ -86,7 +85,7 @@ def _entry_name(analysis: ValueAnalysis, matrix: str, row: int, column: int) -> 
 
 def _thin_margin(analysis: ValueAnalysis) -> Iterator[Finding]:
     """Warn of modes that are not lost, but nearly."""
-    if analysis.rounded is None:
+    if analysis.rounded is None or analysis.holds_for_all_values or analysis.doubts:
         return
     words = words_for(analysis)
     remedy = f"Look for parameters that are nearly equal, and for modes that {words.barely}."
@@ -96,7 +95,7 @@ def _thin_margin(analysis: ValueAnalysis) -> Iterator[Finding]:
             f"so the system is hardly {words.able} in practice."
         )
         yield Finding("margin", "caution", message, remedy)
-    elif (nearly := analysis.rounded.count - total(analysis.losses)) > 0:
+    elif (nearly := total(analysis.rounded.lost) - total(analysis.losses)) > 0:
         message = (
             f"In floating point {count(nearly, 'more mode looks', 'more modes look')} lost than exact arithmetic "
             f"finds. The entries are exact, so the loss is not real, but such a mode can hardly be {words.moved}."

@@ -6,9 +6,9 @@ import graphlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from .._text import printable, suggestion
-from ..errors import ModelError
-from ..model.data import Data
+from ..._text import printable, suggestion
+from ...errors import ModelError
+from ...model.data import Data
 
 Values = dict[Any, Any]  # From sympy symbols to sympy expressions.
 
@@ -38,7 +38,7 @@ def _read_values(params: Mapping[Any, Any], model_symbols: set[Any]) -> Values:
     """Validate `params`, and put it in terms of the model's own symbols."""
     import sympy
 
-    from ..model.symbolic.cells import read_exact_value
+    from ...model.symbolic.cells import read_exact_value
 
     given = {key: read_exact_value("params", key, value) for key, value in params.items()}
     # A value may bring in a new symbol, which may get a value in turn.

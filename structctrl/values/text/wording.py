@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .analysis import ValueAnalysis
-
-_COARSE_ROUNDING = 1e-9  # No computation in double precision is taken to lose this much.
+from ..analysis import ValueAnalysis
 
 
 class ValueWords(NamedTuple):
@@ -48,10 +46,10 @@ def words_for(analysis: ValueAnalysis) -> ValueWords:
 
 def within_accuracy(analysis: ValueAnalysis) -> str:
     """How closely floating point judged the numbers."""
-    if analysis.source == "rtol":
-        return f"within rtol = {analysis.numbers.rtol:g}"
+    if analysis.source == "stated":
+        return f"within {analysis.numbers.stated}"
     if analysis.source == "differences":
         return f"within the accuracy of its linearization by differences (about {analysis.accuracy:.0e})"
-    if analysis.accuracy > _COARSE_ROUNDING:
+    if analysis.rounded is not None and analysis.rounded.guesses.single_precision:
         return f"within the rounding of its single-precision numbers (about {analysis.accuracy:.0e})"
     return "within rounding"

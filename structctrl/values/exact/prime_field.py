@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from flint import nmod_mat, nmod_poly
 
-from .._text import printable
-from ..graph.csr import Ints
-from ..model.entries import Entries
-from ..model.symbolic.random_point import Point, Unlucky
+from ..._text import printable
+from ...graph.csr import Ints
+from ...model.entries import Entries
+from ...model.symbolic.random_point import Point, Unlucky
 from .square_roots import first_dependent_radicand
 
 _ATTEMPTS = 3000  # Each distinct square root halves the chance that a point has them all.

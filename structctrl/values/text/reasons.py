@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .._text import count
-from .analysis import ValueAnalysis
-from .loss import Loss
+from ..._text import count
+from ..analysis import ValueAnalysis
+from ..record import ModeRecord, growth_signs
 from .notation import combination_text, direction_text, number_text, polynomial_text
 from .wording import words_for
 
@@ -20,8 +20,8 @@ class _Verb(NamedTuple):
     plural: str
 
 
-def reason_for(analysis: ValueAnalysis, loss: Loss, combinations: Sequence[Mapping[str, Any]]) -> str:
-    if loss.near_infinity:
+def reason_for(analysis: ValueAnalysis, loss: ModeRecord, combinations: Sequence[Mapping[str, Any]]) -> str:
+    if loss.open_because == "infinity":
         return (
             f"The lost mode at {_eigenvalue(loss)} may be only a rounding error: K is singular within the accuracy. "
             "Give K in integers or fractions, or write its dependent equations without derivatives."
@@ -45,12 +45,12 @@ def reason_for(analysis: ValueAnalysis, loss: Loss, combinations: Sequence[Mappi
         sentence += (
             f" In all, {loss.count:,} modes at {_eigenvalue(loss)} are lost: the others follow in a Jordan chain."
         )
-    if loss.near_boundary:
+    if loss.open_because == "boundary":
         sentence += " That eigenvalue is on the boundary of stability, as far as the numbers can tell."
     return sentence
 
 
-def _without_combinations(analysis: ValueAnalysis, loss: Loss) -> str:
+def _without_combinations(analysis: ValueAnalysis, loss: ModeRecord) -> str:
     modes, moved = count(loss.count, "mode"), words_for(analysis).moved
     if loss.eigenvalue is not None:
         return f"{modes} at {_eigenvalue(loss)} cannot be {moved}."
@@ -62,18 +62,18 @@ def _series(first: list[str], number: int) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
-def _eigenvalue(loss: Loss) -> str:
+def _eigenvalue(loss: ModeRecord) -> str:
     return number_text(loss.eigenvalue)
 
 
-def _behaviour(analysis: ValueAnalysis, loss: Loss) -> _Verb:
+def _behaviour(analysis: ValueAnalysis, loss: ModeRecord) -> _Verb:
     """What the combination does."""
     discrete = bool(analysis.data.dt)
     if loss.eigenvalue is None:
         roots = f"at the roots of {polynomial_text(loss.polynomial, 'z' if discrete else 's')}"
         return _Verb(f"evolves {roots}", f"evolve {roots}")
     at = _eigenvalue(loss)
-    if not loss.eigenvalue - int(discrete) and not loss.near_boundary:
+    if not loss.eigenvalue - int(discrete) and not loss.open_because:
         if analysis.dual:
             return _Verb(f"stays as it is (eigenvalue {at})", f"stay as they are (eigenvalue {at})")
         return _Verb("is conserved", "are conserved")
@@ -83,10 +83,9 @@ def _behaviour(analysis: ValueAnalysis, loss: Loss) -> _Verb:
         return _Verb(f"decays by a factor of {at} a step", f"decay by a factor of {at} a step")
     if loss.stable:
         return _Verb(f"decays at {at}", f"decay at {at}")
-    if loss.stable is None or not isinstance(loss.eigenvalue, float | complex):
+    if loss.stable is None or not loss.has_number:
         return _Verb(f"evolves with the eigenvalue {at}", f"evolve with the eigenvalue {at}")
-    growth = round(abs(loss.eigenvalue) - 1, 14) if discrete else loss.eigenvalue.real
-    if growth <= 0:
+    if growth_signs(loss.eigenvalue, discrete) <= 0:
         return _Verb(f"oscillates undamped at {at}", f"oscillate undamped at {at}")
     rate = f"by a factor of {at} a step" if discrete else f"at {at}"
     return _Verb(f"grows {rate}", f"grow {rate}")

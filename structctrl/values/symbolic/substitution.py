@@ -16,11 +16,11 @@ import numpy as np
 import sympy
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from ..model.data import Data
-from ..model.entries import Entries
-from ..model.reading import read_cells
-from ..model.symbolic.cells import read_value
-from .floats import is_free_of_floats
+from ...model.data import Data
+from ...model.entries import Entries
+from ...model.reading import read_cells
+from ...model.symbolic.cells import read_value
+from ..floats import is_free_of_floats
 
 _MAX_ROOT_ORDER = 100
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._text import count, listing
-from .analysis import ValueAnalysis
-from .floats import is_free_of_floats
-from .loss import total, worst_first
+from ..._text import count, listing
+from ..analysis import ValueAnalysis
+from ..floats import is_free_of_floats
+from ..record import total, worst_first
 from .notation import expression_text, number_text
 from .wording import within_accuracy, words_for
 
@@ -21,29 +21,62 @@ def reason(analysis: ValueAnalysis) -> str:
         return f"{not_checked} The structural no stands."
     if analysis.ill_posed:
         return "With its own values the model is ill-posed: det(A - sK) is identically zero."
-    return _no(analysis) if analysis.losses else _nothing_lost(analysis)
+    if not analysis.losses:
+        return with_doubt(_nothing_lost(analysis), analysis)
+    verdict, *others = _no(analysis)
+    return " ".join([with_doubt(verdict, analysis), *others, *about_guesses(analysis)])
 
 
-def _no(analysis: ValueAnalysis) -> str:
+def with_doubt(sentence: str, *sides: ValueAnalysis) -> str:
+    """The first sentence of a text, which goes on to say what is all but lost, if anything is."""
+    doubted = [side for side in sides if side.doubts]
+    if not doubted:
+        return sentence
+    atol = max(doubt.atol for side in doubted for doubt in side.doubts)
+    clauses = ", and ".join(map(_all_but_lost, doubted))
+    link = "; and" if ", but " in sentence or any(side.losses for side in doubted) else ", but"
+    return f"{sentence.removesuffix('.')}{link} {clauses}: give atol={atol:g} if the entries may be off by that much."
+
+
+def _all_but_lost(analysis: ValueAnalysis) -> str:
+    number = sum(doubt.count for doubt in analysis.doubts)
+    modes = count(number, "further mode" if analysis.losses else "mode")
+    at = listing([number_text(doubt.eigenvalue) for doubt in analysis.doubts], 3)
+    does, is_ = ("does", "is") if number == 1 else ("do", "are")
+    return f"{modes} that {does} not decay (at {at}) {is_} all but lost to the {words_for(analysis).port}s"
+
+
+def about_guesses(analysis: ValueAnalysis) -> Iterator[str]:
+    """Say so where a loss rests on a guess about the numbers."""
+    if analysis.rounded is None or not analysis.rests_on_a_guess:
+        return
+    single_precision, residues = analysis.rounded.guesses
+    guesses = ["the numbers were computed in single precision"] * single_precision
+    if residues:
+        guesses.append(f"{count(residues, 'tiny entry is', 'tiny entries are')} what rounding left of zeros")
+    yield f"That rests on the guess that {' and that '.join(guesses)}; atol=0 turns it off."
+
+
+def _no(analysis: ValueAnalysis) -> list[str]:
     words, lost = words_for(analysis), total(analysis.losses)
-    modes = count(lost, "mode") if analysis.every_mode_tested else f"at least {count(lost, 'mode')}"
+    modes = count(lost, "mode") if analysis.every_mode_decided else f"at least {count(lost, 'mode')}"
     if analysis.symbolic:
-        return f"The model is not {words.able} with its symbols as they stand: {modes} cannot be {words.moved}."
+        return [f"The model is not {words.able} with its symbols as they stand: {modes} cannot be {words.moved}."]
     verdict = f"The model is not {words.able} with its own values: {modes} cannot be {words.moved}"
     if all(loss.exact for loss in analysis.losses) or (lost == analysis.exact_count and analysis.source == "rounding"):
-        return f"{verdict}."
+        return [f"{verdict}."]
     verdict = f"{verdict}, {within_accuracy(analysis)}."
     if analysis.judged_at_accuracy or analysis.exact_count is None:
-        return verdict
+        return [verdict]
     exactly = f"{analysis.exact_count:,} of them" if analysis.exact_count else "none"
-    return f"{verdict} Arithmetic on the stored digits loses {exactly}, but rounding decides the difference."
+    return [verdict, f"Arithmetic on the stored digits loses {exactly}, but rounding decides the difference."]
 
 
 def _nothing_lost(analysis: ValueAnalysis) -> str:
     words = words_for(analysis)
     if analysis.symbolic:
         return f"The model is {words.able} for almost all values of its symbols, by exact arithmetic."
-    if analysis.settled_exactly:
+    if analysis.settled_exactly and not analysis.is_plainly_clear:
         return f"The model is {words.able} with its own values, by exact arithmetic."
     if analysis.rounded is None:
         return (
@@ -52,17 +85,17 @@ def _nothing_lost(analysis: ValueAnalysis) -> str:
         )
     if not analysis.every_mode_tested:
         return f"Whether the model is {words.able} with its own values stayed open: no tested mode is lost."
-    if analysis.judged_at_accuracy or analysis.obstacle:
-        return f"The model is {words.able} with its own values: no mode is lost {within_accuracy(analysis)}."
-    return f"The model is {words.able} with its own values, by exact arithmetic and {within_accuracy(analysis)}."
+    if analysis.undecided:
+        return f"Whether the model is {words.able} {within_accuracy(analysis)} stayed undecided."
+    return f"The model is {words.able} with its own values: no mode is lost {within_accuracy(analysis)}."
 
 
 def account(analysis: ValueAnalysis) -> Iterator[str]:
     """The reason, what was left untested, and then what is known of the margin or of the lost modes."""
     yield reason(analysis)
     yield from _limits(analysis)
-    if analysis.numerically_controllable and analysis.margin is not None:
-        yield f"Its scaled margin is {analysis.margin:.2g}."
+    if analysis.numerically_controllable and analysis.margin is not None and not analysis.doubts:
+        yield f"Its margin is {analysis.margin:.2g}."
     in_turn = (analysis.losses[position] for position in worst_first(analysis.losses, bool(analysis.data.dt)))
     eigenvalues = [
         number_text(loss.eigenvalue) + (f" ({loss.count:,} times)" if loss.count > 1 else "")
@@ -81,27 +114,28 @@ def _limits(analysis: ValueAnalysis) -> Iterator[str]:
             "This is a coincidence: terms of det(A - sK) cancel, which sends a mode that the structure loses to "
             "infinity. The least change of the entries can bring it back."
         )
-    if analysis.symbolic and analysis.numbers.rtol:
-        yield "rtol was not used, because symbols remain."
+    if analysis.symbolic and analysis.numbers.stated.is_coarse:
+        yield f"The accuracy, {analysis.numbers.stated}, was not used, because symbols remain."
     elif analysis.symbolic and analysis.exact_count == 0 and not all(map(is_free_of_floats, analysis.matrices)):
         yield "Its floats counted as exact. To find modes that are lost within rounding, give all symbols values."
-    if analysis.every_mode_tested or analysis.rounded is None:
-        return
-    tested, model = analysis.rounded.tested, analysis.numbers.model
-    if model is not None and model.all_modes:
-        yield f"Only {tested:,} of its {count(len(model.eigenvalues), 'mode')} could be tested."
-    else:
+    if analysis.rounded is not None and not analysis.every_mode_tested:
+        tested = len(analysis.rounded.model.eigenvalues)
         yield f"The model is too large for a test of every mode, so only the slowest {tested:,} were tested."
+    if undecided := analysis.undecided:
+        near = listing([number_text(record.eigenvalue) for record in undecided], 3)
+        yield f"Up to {count(total(undecided), 'mode')} near {near} could be shown neither lost nor clear."
 
 
 def stability(analysis: ValueAnalysis) -> str:
     """Whether the lost modes decay."""
     weaker = words_for(analysis).weaker
+    if analysis.stabilizable and analysis.doubts:
+        return f"The model is {weaker} only if its entries are as accurate as they are stored."
     if analysis.stabilizable is not None:
         return f"The model is {weaker}." if analysis.stabilizable else f"The model is not {weaker}."
-    if any(loss.near_boundary for loss in analysis.losses):
+    if any(loss.open_because == "boundary" for loss in analysis.losses):
         return f"The model cannot be called {weaker}: within the accuracy, a lost mode is on the boundary of stability."
-    if any(loss.near_infinity for loss in analysis.losses):
+    if any(loss.open_because == "infinity" for loss in analysis.losses):
         return f"Whether the model is {weaker} stayed open: a lost mode may be only a rounding error in K."
     if analysis.symbolic:
         return f"Whether the model is {weaker} was not decided: give its symbols values with params."

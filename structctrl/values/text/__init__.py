@@ -1,0 +1,1 @@
+"""Every sentence about a value check. Nothing here decides anything."""
