@@ -85,7 +85,8 @@ class SideCheck(Result):
         yield from sentences.account(self._analysis)
         yield from (f"  {sentence}" for sentence in lost_sentences(self))
         yield from sentences.about_conditions(self._analysis)
-        yield from map(str, self.findings)
+        # A doubt stands in the first sentence, and says more than a caution on the margin.
+        yield from (str(finding) for finding in self.findings if finding.severity == "fault" or not self.doubts)
 
 
 class OutputCheck(SideCheck):

@@ -29,6 +29,8 @@ class ModeRecord:
     null_vectors: Any = None
     combinations: tuple[Combination, ...] | None = None  # Where they are known exactly.
     polynomial: tuple[Any, ...] = ()  # The lowest coefficient is first.
+    # Where the vectors are fewer than the modes: whether that is sure to mean Jordan chains, and not close eigenvalues.
+    chains_are_sure: bool = True
     open_because: Literal["boundary", "infinity"] | None = None  # Why the numbers leave `stable` open.
 
     @property

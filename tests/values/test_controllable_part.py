@@ -95,7 +95,7 @@ def test_a_part_can_be_saved(tmp_path):
 
 def test_the_part_of_a_square_plate_where_the_reduction_and_floating_point_both_fall_short(monkeypatch):
     monkeypatch.setattr("structctrl.values.exact.losses.lost_space", lambda *_: None)
-    monkeypatch.setattr("structctrl.values.numeric.Side.count", 0)
+    monkeypatch.setattr("structctrl.values.numeric.input_test.InputTest.lost", ())
     line = sparse.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(7, 7))
     plate = sc.DescriptorSystem(None, sparse.kronsum(line, line), np.eye(49)[0], np.eye(49)[20])
     (middle,) = [mode for mode in sc.check_values(plate).lost if mode.eigenvalue == -4]

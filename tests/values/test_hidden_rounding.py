@@ -65,7 +65,7 @@ def test_a_fast_unstable_mode_of_a_sound_K_is_one():
 def test_no_part_is_claimed_where_the_modes_could_not_be_tested():
     nearly_ill_posed = sc.DescriptorSystem([[0.1, 0.3], [0.2, 0.6000000000000001]], [[1 / 3, 1], [1, 3]], [1, 0])
     assert sc.check_values(nearly_ill_posed).numerically_controllable is None
-    with pytest.raises(sc.ModelError, match="needs a test of every mode"):
+    with pytest.raises(sc.ModelError, match="needs a verdict on every mode"):
         sc.controllable_part(nearly_ill_posed)
 
 

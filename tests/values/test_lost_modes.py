@@ -191,7 +191,7 @@ def test_rtol_decides_the_verdict():
     assert (coarse.controllable, coarse.uncontrollable_modes, coarse.variables) == (False, 1, ("x[0]", "x[1]"))
     assert fine.controllable
     assert "exact arithmetic" not in str(fine)
-    assert "rtol was not used" in str(check([[a]], [1], rtol=1e-3))
+    assert "rtol = 0.001, was not used" in str(check([[a]], [1], rtol=1e-3))
     with pytest.raises(sc.ModelError, match="rtol is -1"):
         check(A, B, rtol=-1)
 

@@ -64,13 +64,20 @@ def near_losses(test: InputTest, losses: Sequence[ModeRecord]) -> list[NearLoss]
         if not (values := _small_singular_values(given, z, budget)):
             continue
         values = values[: len(_small_singular_values(balanced, z, budget))]
-        further = [near for near in model.nearest_modes(z, len(values)).tolist() if not is_told[near]]
+        further = _not_yet_told(np.abs(eigenvalues - z), is_told, len(values))
         if np.isin(further, suspects).any():
             is_told[further] = True
             atol = float(f"1e{math.ceil(math.log10(max(2 * math.hypot(*values), ROUNDING * given.size)))}")
             points = dict.fromkeys([z, z.conjugate()] if test.is_real else [z])
             found += [NearLoss(point, len(further), atol, values[0] / given.size) for point in points]
     return found
+
+
+def _not_yet_told(distances: Array, is_told: Array, count: int) -> Array:
+    """The modes that a count at one point adds. Within a ring that noise has spread, no member is nearer than another."""
+    nearest = np.argsort(distances, kind="stable")[:count]
+    told = np.count_nonzero(is_told & (distances <= 2 * distances[nearest].max(initial=0)))
+    return np.asarray(nearest[~is_told[nearest]][: max(count - told, 0)])
 
 
 def _measures(test: InputTest) -> tuple[_Measure, _Measure]:

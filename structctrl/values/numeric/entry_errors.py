@@ -26,6 +26,7 @@ _DENSE_FROM = 0.2  # The share of A that is filled.
 _TYPED_DIGITS = 10  # A number with more significant digits was computed.
 _SHORT_BITS = 16  # A number with no more significant bits, such as 2**-30, fits single precision by design.
 _SAMPLE = 10_000  # Entries that are asked for their precision.
+_NEARLY_ALL = 0.9  # Two thirds of the entries of the published grid bips98 fit, and its modes need double precision.
 
 
 class Uncertain(NamedTuple):
@@ -107,13 +108,13 @@ def _has_long_step(data: Data) -> bool:
 
 
 def _was_single_precision(values: Array) -> bool:
-    """Whether most computed entries end after 24 bits. The type of an array does not survive files and libraries."""
+    """Whether nearly all computed entries end after 24 bits. An array's type does not survive files and libraries."""
     sample = values[:: 1 + len(values) // _SAMPLE]
     sizes = np.abs(np.concatenate([sample.real, sample.imag]))
     sizes = sizes[(sizes != np.round(sizes)) & (sizes > 1e-100)]
     digits = sizes / 10 ** (np.floor(np.log10(sizes)) + 1 - _TYPED_DIGITS)
     computed = sizes[(np.abs(digits - np.round(digits)) > 1e-4) & ~_fits_in(sizes, _SHORT_BITS)]
-    return bool(len(computed) and _fits_in(computed, 24).mean() >= 0.5)
+    return bool(len(computed) and _fits_in(computed, 24).mean() >= _NEARLY_ALL)
 
 
 def _fits_in(values: Floats, bits: int) -> Bools:

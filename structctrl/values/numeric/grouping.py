@@ -10,7 +10,7 @@ import numpy as np
 from ...graph.csr import Ints
 from ..record import nearest_on_boundary, plain
 from ..tolerances import CHAIN_STRENGTH
-from .arrays import Array
+from .arrays import Array, echelon_form
 from .deflation import Found
 from .pencil import Pencil
 from .rank_test import null_vectors_at, probe
@@ -31,20 +31,26 @@ def lost_points(pencil: Pencil, scan: Scan, found: Found) -> Iterator[LostPoint]
     while groups:
         group = groups.pop()
         points = found.points[group]
-        lost = _at_one_point(pencil, scan, found, group)
-        if np.all(points == points[0]) and lost is not None and not _accounts_for_all(pencil, lost, points):
-            yield lost._replace(span=lost.null_vectors)
-        elif lost is not None and _accounts_for_all(pencil, lost, points):
+        are_equal = bool(np.all(points == points[0]))
+        lost = _at_one_point(pencil, scan, plain(points[0] if are_equal else points.mean()), found.vectors[group])
+        spread = 0.0 if lost is None else float(np.abs(points - lost.z).max())
+        if lost is not None and (are_equal or len(lost.null_vectors) == len(group) or has_chains(pencil, lost, spread)):
             yield lost
-        elif np.any(points != points[0]):
+        elif not are_equal:
             groups += [group[part] for part in _split(points)]
 
 
-def _at_one_point(pencil: Pencil, scan: Scan, found: Found, group: Ints) -> LostPoint | None:
+def has_chains(pencil: Pencil, lost: LostPoint, spread: float = 0) -> bool:
+    """Whether some modes follow others in a Jordan chain, by more than errors and a `spread` of eigenvalues explain."""
+    residuals = np.linalg.norm(pencil.residuals(lost.span, lost.z), axis=1)
+    explained = np.linalg.norm(pencil.allowances(lost.span, lost.z), axis=1)
+    explained += spread * np.linalg.norm(lost.span @ pencil.K0, axis=1)
+    return bool(np.any(residuals > CHAIN_STRENGTH * explained))
+
+
+def _at_one_point(pencil: Pencil, scan: Scan, mean: complex, span: Array) -> LostPoint | None:
     """Prefer a point that means something: rest, the boundary of stability, zero or the real axis."""
-    points = found.points[group]
-    mean = plain(points[0] if np.all(points == points[0]) else points.mean())
-    best = _null_vectors(pencil, scan, found, group, mean)
+    best = _null_vectors(pencil, scan, span, mean)
     if not len(best):
         return None
     real = mean.real if pencil.is_real else mean
@@ -53,34 +59,29 @@ def _at_one_point(pencil: Pencil, scan: Scan, found: Found, group: Ints) -> Lost
         if z == mean:
             break
         # The point halfway tells this mode from another one that is lost at z.
-        if not scan.cluster.touches(z) or not len(_null_vectors(pencil, scan, found, group, plain((z + mean) / 2))):
+        if not scan.cluster.touches(z) or not len(_null_vectors(pencil, scan, best[:1], plain((z + mean) / 2))):
             continue
-        if len(vectors := _null_vectors(pencil, scan, found, group, z)) >= len(best):
-            return LostPoint(z, vectors, found.vectors[group])
-    return LostPoint(mean, best, found.vectors[group])
+        if len(vectors := _null_vectors(pencil, scan, span, z)) >= len(best):
+            return LostPoint(z, vectors, span)
+    return LostPoint(mean, best, span)
 
 
-def _null_vectors(pencil: Pencil, scan: Scan, found: Found, group: Ints, z: complex) -> Array:
-    """As many as can be checked at z, by the cheapest means first."""
-    own = found.vectors[group]
+def _null_vectors(pencil: Pencil, scan: Scan, span: Array, z: complex) -> Array:
+    """Up to one for each row of `span`, all checked at z. The cheapest means come first."""
     is_real = pencil.is_real and not z.imag
-    best = own[pencil.misfits(own, z) <= 1] if not (is_real and own.imag.any()) else own[:0]
+    best = span[pencil.misfits(span, z) <= 1] if not (is_real and span.imag.any()) else span[:0]
     best = best.real if is_real else best
-    if len(best) < len(group):
-        best = max(best, null_vectors_at(pencil, z, len(group), scan.budget), key=len)
-    if not len(best) and (vector := probe(pencil, z, 0, scan.budget).vector) is not None:
-        return vector[None]
+    if len(best) < len(span):
+        best = max(best, null_vectors_at(pencil, z, len(span), scan.budget), key=len)
+    while len(best) < len(span):
+        # A vector that leaves out the pivot equations of the others is independent of them.
+        equations = np.setdiff1d(np.arange(span.shape[1]), echelon_form(best)[1] if len(best) else [])
+        vector = probe(pencil.of_rows(equations), z, 0, scan.budget).vector
+        if vector is None:
+            break
+        best = np.vstack([best, np.zeros(span.shape[1], vector.dtype)])
+        best[-1, equations] = vector
     return best
-
-
-def _accounts_for_all(pencil: Pencil, lost: LostPoint, points: Array) -> bool:
-    """Whether there is a null vector for each mode, or else the others clearly follow them in a Jordan chain."""
-    if len(lost.null_vectors) == len(points):
-        return True
-    residuals = np.linalg.norm(pencil.residuals(lost.span, lost.z), axis=1)
-    spread = np.abs(points - lost.z).max() * np.linalg.norm(lost.span @ pencil.K0, axis=1)
-    explained = spread + np.linalg.norm(pencil.allowances(lost.span, lost.z), axis=1)
-    return bool(np.any(residuals > CHAIN_STRENGTH * explained))
 
 
 def _split(points: Array) -> list[Ints]:

@@ -15,7 +15,7 @@ from ..tolerances import NOISE
 from .arrays import Array, as_dense, scaled, unit_rows
 from .deflation import find_lost
 from .entry_errors import Uncertain
-from .grouping import LostPoint, lost_points
+from .grouping import LostPoint, has_chains, lost_points
 from .inverse_iteration import Budget
 from .model import NumericModel
 from .pencil import Pencil
@@ -25,6 +25,7 @@ from .screening import Screened, screen
 from .spectrum import factorized
 
 MAX_WORK = 1e10  # About ten seconds.
+_UNSEEN_COPIES = 20  # Arnoldi iteration misses copies of a repeated eigenvalue. This many are looked for.
 _MARGINS = 12  # The margin takes several factorizations for each mode, so only the likeliest are measured.
 _MARGIN_WORK = 1e9
 
@@ -161,7 +162,7 @@ class InputTest:
             yield ModeRecord(cluster.centre, modes, "clear", None), None
             return
         if not model.all_modes:
-            most = len(model.units.equations)  # Arnoldi iteration misses copies of a repeated eigenvalue.
+            most += _UNSEEN_COPIES
         found = find_lost(self.pencil, scan, model.spectrum.left[cluster.members], most, self.accuracy)
 
         lost: list[ModeRecord] = []
@@ -193,7 +194,9 @@ class InputTest:
         as_stored = model.as_stored[model.nearest_modes(point.z, count)]
         if not stable and model.stated.is_coarse and np.all(growth_signs(as_stored, model.discrete) < 0):
             stable = None
-        record = ModeRecord(point.z, count, "lost", stable, null_vectors=vectors)
+        spread = float(np.abs(as_stored - point.z).max()) if model.stated.rtol else 0.0
+        chains_are_sure = len(vectors) == count or has_chains(self.pencil, point, spread)
+        record = ModeRecord(point.z, count, "lost", stable, null_vectors=vectors, chains_are_sure=chains_are_sure)
         return replace(record, open_because="boundary") if stable is None else record
 
 

@@ -46,6 +46,10 @@ class Pencil:
             column_floor=np.concatenate([self.column_floor, floor]),
         )
 
+    def of_rows(self, rows: Array) -> Pencil:
+        AB, K0, AB_errors, K0_errors = (part[rows] for part in (self.AB, self.K0, self.AB_errors, self.K0_errors))
+        return Pencil(AB, K0, AB_errors, K0_errors, self.row_floor[rows], self.column_floor)
+
     def with_errors(self, relative: float) -> Pencil:
         """The same entries, all with this relative error and no other."""
         no_floor = np.zeros_like(self.column_floor)

@@ -85,7 +85,7 @@ def _entry_name(analysis: ValueAnalysis, matrix: str, row: int, column: int) -> 
 
 def _thin_margin(analysis: ValueAnalysis) -> Iterator[Finding]:
     """Warn of modes that are not lost, but nearly."""
-    if analysis.rounded is None or analysis.holds_for_all_values or analysis.doubts:
+    if analysis.rounded is None or analysis.holds_for_all_values:
         return
     words = words_for(analysis)
     remedy = f"Look for parameters that are nearly equal, and for modes that {words.barely}."

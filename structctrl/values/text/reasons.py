@@ -42,9 +42,8 @@ def reason_for(analysis: ValueAnalysis, loss: ModeRecord, combinations: Sequence
     else:
         sentence = f"{subject} {does} whatever the inputs do."
     if loss.eigenvalue is not None and loss.count > len(combinations):
-        sentence += (
-            f" In all, {loss.count:,} modes at {_eigenvalue(loss)} are lost: the others follow in a Jordan chain."
-        )
+        chain = ": the others follow in a Jordan chain" if loss.chains_are_sure else ""
+        sentence += f" In all, {loss.count:,} modes at {_eigenvalue(loss)} are lost{chain}."
     if loss.open_because == "boundary":
         sentence += " That eigenvalue is on the boundary of stability, as far as the numbers can tell."
     return sentence
