@@ -7,8 +7,6 @@ from measure import models, peer, table, timed
 from scipy.linalg import eig, expm
 
 import structctrl as sc
-from structctrl.model.system import data_of
-from structctrl.values.numeric import numeric_model
 
 NAMED = ("AC10", "AC13", "REA3")
 LARGE = ("slicot_mna_1", "stykel_msd_index3_g600", "bips98_606", "slicot_mna_5", "inlet_struct", "rail_20209_mtx")
@@ -30,13 +28,16 @@ def _sampled(A, B):
 CHANGES = {"as stored": lambda A, B: (A, B, 0), "rotated": _rotated, "sampled": _sampled}
 
 
-def _counts(A, B, dt):
-    """The lost modes by TG01HD at its default tolerance, by exact arithmetic, and within the accuracy."""
+def _lost_by_tg01hd(A, B, tolerance=0.0):
     n = len(A)
     matrices = (np.array(matrix, order="F") for matrix in (A, np.eye(n), B, np.zeros((1, n))))
-    controllable = peer("ctrlsys").tg01hd("F", "N", "N", *B.shape, 1, *matrices, 0.0)[6]
+    return n - peer("ctrlsys").tg01hd("F", "N", "N", *B.shape, 1, *matrices, tolerance)[6]
+
+
+def _counts(A, B, dt):
+    """The lost modes by TG01HD at its default tolerance, by exact arithmetic, and within the accuracy."""
     check = sc.check_values(sc.DescriptorSystem(None, A, B, dt=dt))
-    return n - controllable, check.uncontrollable_modes, sum(mode.count for mode in check.lost)
+    return _lost_by_tg01hd(A, B), check.uncontrollable_modes, sum(mode.count for mode in check.lost)
 
 
 def rounded_verdicts():
@@ -62,13 +63,43 @@ def rounded_verdicts():
     table("Lost modes after a change of coordinates, and after sampling", header, rows())
 
 
+def robots():
+    folder, _ = models()
+
+    def rows():
+        for path in sorted(folder.glob("simulators/h*.npz")) if folder else ():
+            stored, plant = np.load(path), sc.load(path)
+            unstated = sc.check_values(plant)
+            counts = (sum(record.count for record in records) for records in (unstated.lost, unstated.doubts))
+            by_peer = [_lost_by_tg01hd(stored["A"], stored["B"], tolerance) for tolerance in (0.0, 1e-7)]
+            stated = sc.check_values(plant, atol=1e-6).uncontrollable_modes
+            yield path.stem, 6 if "hopper" in path.stem else 12, *by_peer, " + ".join(map(str, counts)), stated
+
+    header = ["robot", "lost modes", "TG01HD", "TG01HD at 1e-7", "`lost` + `doubts`", "`atol=1e-6`"]
+    table("Floating robots, linearized by differences", header, rows())
+
+
+def clear_yes():
+    def rows():
+        for n in (200, 500, 1000):
+            rng = np.random.default_rng(0)
+            A, B = rng.normal(size=(n, n)), rng.normal(size=(n, 2))
+            yardstick, _ = timed(lambda A=A: np.linalg.eig(A), 3)
+            ours, verdict = timed(lambda A=A, B=B: sc.check_values((A, B)).numerically_controllable, 3)
+            theirs, lost = timed(lambda A=A, B=B: _lost_by_tg01hd(A, B), 3)
+            assert (verdict, lost) == (True, 0)
+            yield f"{n:,}", ours / yardstick, theirs / yardstick
+
+    table("A dense random model, in units of numpy's `eig`", ["states", "`numerically_controllable`", "TG01HD"], rows())
+
+
 def floating_point():
     folder, expected = models()
 
     def everything(system):
-        model = numeric_model(data_of(system))
-        sides = [model.inputs, model.outputs] if system.noutputs else [model.inputs]
-        return model.modes, [(side.count, side.margin) for side in sides]
+        check = sc.check_values(system)
+        sides = [check, check.observability] if system.noutputs else [check]
+        return check.modes, [(sum(mode.count for mode in side.lost), side.margin) for side in sides]
 
     matrix = np.random.default_rng(0).normal(size=(500, 500))
     yardstick, _ = timed(lambda: eig(matrix), 3)
@@ -81,4 +112,4 @@ def floating_point():
             yield name, f"{system.nstates:,}", f"{len(modes):,}", lost, seconds, seconds / yardstick
 
     header = ["model", "variables", "modes computed", "lost to inputs, outputs", "seconds", "× `eig` of 500 × 500"]
-    table("The floating-point test of both sides, with margins and the table of modes", header, rows())
+    table("The value check of both sides, with margins and the table of modes", header, rows())

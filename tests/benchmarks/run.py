@@ -20,7 +20,7 @@ SECTIONS = {
     function.__name__: function
     for function in (
         *(peers.verdicts, peers.decomposition, scale.million, scale.explaining, scale.ten_million, scale.startup),
-        *(rounding.rounded_verdicts, rounding.floating_point),
+        *(rounding.rounded_verdicts, rounding.robots, rounding.clear_yes, rounding.floating_point),
         *(tasks.core, tasks.proposals, tasks.importers, tasks.review),
         first_run.first_run,
         mending.mending,

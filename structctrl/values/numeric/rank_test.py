@@ -20,7 +20,7 @@ from scipy import sparse
 
 from ...graph.csr import Floats
 from ..record import plain
-from ..tolerances import DAMPING
+from ..tolerances import DAMPING, ROUNDING
 from .arrays import TINY, Array, Matrix, echelon_form, orthonormal_rows, reciprocals, scaled, stacked
 from .inverse_iteration import Budget, Solver, inverse_of_gram
 from .pencil import Pencil
@@ -30,6 +30,7 @@ _PATIENCE = 4  # Steps that may bring no progress.
 _PROGRESS = 1.02
 _WELL_CLEAR = 3  # With this singular value, better weights add little to the radius.
 _LEAST_MULTIPLIER = 1e-4
+_RADIUS_STEP, _RADII, _SQUARINGS = 1.25, 72, 5  # Up to 1e7 times the first-order radius.
 _EXACT_NORMS_UP_TO = 300  # Rows.
 _SAMPLES = 8  # Beyond that, random rows that bound a norm,
 _SAMPLE_LENGTH = 0.3  # unless their share along one direction is below this. The chance is 2e-7.
@@ -73,11 +74,13 @@ def probe(
             break
         weighted = _weighted(pencil, z, sizes, multipliers, reach)
         solve = inverse_of_gram(weighted.G, budget)
-        clearance, radius, weakest = _bounds(weighted, solve)
+        clearance, radius, weakest = _bounds(weighted, solve, reach)
         has_risen = clearance > _PROGRESS * best.clearance
-        if z == best.z and clearance > best.clearance:
-            best = Probe(z, None, min(radius, reach), clearance)
-        if best.radius >= reach > 0 or (clearance > enough and may_move_to is None):
+        if z == best.z:
+            best = Probe(z, None, max(best.radius, min(radius, reach)), max(best.clearance, clearance))
+        # The first weights may clear z well, and yet little round it.
+        is_good_enough = clearance > enough and (step > 0 or not reach)
+        if best.radius >= reach > 0 or (is_good_enough and may_move_to is None):
             break
 
         vector = _iterated(solve, vector / weighted.rows, 3) * weighted.rows
@@ -132,13 +135,14 @@ def _weighted(pencil: Pencil, z: complex, sizes: Floats, multipliers: Floats, re
     return _Weighted(scaled(pencil.at(z), rows, columns), scaled(pencil.K0, rows, columns), rows, columns)
 
 
-def _bounds(weighted: _Weighted, solve: Solver) -> tuple[float, float, Array]:
+def _bounds(weighted: _Weighted, solve: Solver, reach: float) -> tuple[float, float, Array]:
     """Bound G's least singular value σ from below. Also return the radius that it clears, and the weakest rows.
 
     With the right inverse X of G, a null vector at z + δ has ‖v‖ = ‖v (G - δK) X + δ v K X‖ ≤ (1/σ + |δ| ‖K X‖) ‖v‖.
     """
     n = weighted.G.shape[0]
-    if n <= _EXACT_NORMS_UP_TO and not sparse.issparse(weighted.G):
+    is_sampled = n > _EXACT_NORMS_UP_TO or sparse.issparse(weighted.G)
+    if not is_sampled:
         samples: Array = np.eye(n)
     else:
         samples = np.random.default_rng(0).normal(size=(_SAMPLES, n)) / _SAMPLE_LENGTH
@@ -149,8 +153,27 @@ def _bounds(weighted: _Weighted, solve: Solver) -> tuple[float, float, Array]:
     clearance = float(np.sqrt(max(1 / inverse_square - DAMPING**2, 0)))
     if clearance <= 1:
         return clearance, 0.0, weakest
-    slope = np.linalg.norm((images @ weighted.G) @ weighted.K.conj().T)
-    return clearance, (1 - 1 / clearance) / (float(slope) + TINY), weakest
+    KX = (images @ weighted.G) @ weighted.K.conj().T
+    slope = float(np.linalg.norm(KX)) + TINY
+    radius = (1 - 1 / clearance) / slope
+    if radius < reach and not is_sampled:
+        radius = max(radius, _radius_by_powers(KX / slope, clearance) / slope)
+    return clearance, radius, weakest
+
+
+def _radius_by_powers(N: Array, clearance: float) -> float:
+    """A radius within which ‖(I - δN)⁻¹‖ < clearance. It is far above 1/‖N‖ for a plant with transport in it.
+
+    For each p, (I - δN)⁻¹ = (I + δN)(I + δ²N²)(I + δ⁴N⁴)…(I - δᵖNᵖ)⁻¹.
+    """
+    radii = _RADIUS_STEP ** np.arange(_RADII)
+    best, product, norm = 0.0, np.ones(_RADII), 1.0
+    for squarings in range(1, _SQUARINGS + 1):
+        product *= 1 + radii ** (2 ** (squarings - 1)) * norm
+        N = N @ N
+        norm = float(np.linalg.norm(N)) + ROUNDING * norm**2
+        best = radii[product / clearance < 1 - radii ** (2**squarings) * norm].max(initial=best)
+    return float(best)
 
 
 def _iterated(solve: Solver, rows: Array, steps: int) -> Array:

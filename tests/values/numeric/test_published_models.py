@@ -12,15 +12,18 @@ def test_compleib_as_stored_loses_its_modes_and_no_others(models):
     expected = json.loads((models / "compleib" / "expected.json").read_text())
     for name, facts in expected.items():
         system = sc.load(models / "compleib" / f"{name}.mat")
-        counts = (name, Side(system).count, Side(system, outputs=True).count)
-        assert counts == (name, facts["uncontrollable_modes"], facts["unobservable_modes"])
+        for side, key in ((Side(system), "uncontrollable_modes"), (Side(system, outputs=True), "unobservable_modes")):
+            assert (name, side.count, side.complete) == (name, facts[key], True)
 
 
 @pytest.mark.parametrize("change", ["rotated", "sampled", "rescaled"])
-@pytest.mark.parametrize(("name", "counts"), [("AC10", (7, 0)), ("AC13", (4, 0)), ("REA3", (7, 2)), ("AC14", (9, 12))])
+@pytest.mark.parametrize(
+    ("name", "counts"), [("AC10", (7, 0)), ("AC13", (4, 0)), ("REA3", (7, 2)), ("AC14", (9, 12)), ("BDT2", (0, 0))]
+)
 def test_lost_modes_survive_rounding(models, rng, name, counts, change):
     system = published_variant(sc.load(models / "compleib" / f"{name}.mat"), change, rng)
-    assert (Side(system).count, Side(system, outputs=True).count) == counts
+    sides = Side(system), Side(system, outputs=True)
+    assert [(side.count, side.complete) for side in sides] == [(count, True) for count in counts]
 
 
 @pytest.mark.parametrize("step", [0.01, 0.1, 2, 4])
@@ -50,3 +53,15 @@ def test_the_inputs_of_bips98_move_its_one_unstable_mode(models):
         w, z = mode.null_vectors, mode.eigenvalue
         assert (abs(w @ (A - z * K)) <= 1e-9 * (abs(w) @ (abs(A) + abs(z) * abs(K)))).all()
         assert (abs(w @ B) <= 1e-9 * (abs(w) @ abs(B))).all()
+
+
+def test_no_side_of_compleib_that_can_be_stabilized_gets_a_doubt(models):
+    sides = []
+    for path in sorted((models / "compleib").glob("*.mat")):
+        check = sc.check_values(sc.load(path))
+        sides += [
+            (path.stem, check.stabilizable, check),
+            (path.stem, check.observability.detectable, check.observability),
+        ]
+    assert None not in [is_sound for _, is_sound, _ in sides]
+    assert [name for name, is_sound, side in sides if is_sound and side.doubts] == []
