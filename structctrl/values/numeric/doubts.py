@@ -7,7 +7,7 @@ Poor units can fake such a gap, so it must show twice: in the units as given, an
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,9 +61,8 @@ def near_losses(test: InputTest, losses: Sequence[ModeRecord]) -> list[NearLoss]
         z = rest if mode is None else plain(eigenvalues[mode])
         if budget.is_spent or (mode is not None and (is_told[mode] or (test.is_real and z.imag < 0))):
             continue
-        if not (values := _small_singular_values(given, z, budget)):
-            continue
-        values = values[: len(_small_singular_values(balanced, z, budget))]
+        in_both = zip(*(_small_singular_values(measure, z, budget) for measure in (given, balanced)), strict=False)
+        values = [as_given for as_given, _ in in_both]
         further = _not_yet_told(np.abs(eigenvalues - z), is_told, len(values))
         if np.isin(further, suspects).any():
             is_told[further] = True
@@ -107,12 +106,11 @@ def _norm(matrix: Matrix) -> float:
     return float(np.linalg.norm(matrix @ vector))
 
 
-def _small_singular_values(measure: _Measure, z: complex, budget: Budget) -> list[float]:
+def _small_singular_values(measure: _Measure, z: complex, budget: Budget) -> Iterator[float]:
     """One for each mode that orthogonal deflation takes out at z (Van Dooren, 1981), the links of chains included."""
     pencil = (measure.AB - z * measure.K0) / measure.size
     n, K_size = pencil.shape[0], float(abs(measure.K0).max()) or 1.0
     known: Array = np.empty((0, n))
-    values: list[float] = []
     while len(known) < n and not budget.is_spent:
         # As in deflation.py: the new vectors are at right angles to the known ones, and may lean on their quantities.
         quantities = np.hstack([_LEANING / K_size * (known @ measure.K0), np.zeros((len(known), len(known)))])
@@ -125,6 +123,5 @@ def _small_singular_values(measure: _Measure, z: complex, budget: Budget) -> lis
         is_small = singular_values < ALL_BUT_LOST
         if not is_small.any():
             break
-        values += (measure.size * singular_values[is_small][::-1]).tolist()
+        yield from (measure.size * singular_values[is_small][::-1][: n - len(known)]).tolist()
         known = orthonormal_rows(np.vstack([known, (directions.conj().T @ block)[is_small, :n]]))
-    return values[:n]
