@@ -13,7 +13,7 @@ from ..importers.files.load import load
 from ..importers.files.symbol_note import with_values_noted
 from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
-from ..proposals.result import Proposal, checked_values
+from ..proposals.result import Proposal, doubted, values_defeat
 from ..report.design_review import Review, check_ending
 from ..report.design_review import review as review_of
 from ..structure.verdict import check_controllability, check_observability, mode_sentences, verdict_summary
@@ -75,8 +75,7 @@ def propose(args: argparse.Namespace) -> Answer:
         paragraphs = value_lines.proposal_paragraphs(
             proposal, lambda goal: _proposal(system, args, goal), sensors=args.sensors
         )
-        is_doubted = any(analysis.doubts for analysis in checked_values(proposal))
-        paragraphs.insert(len(paragraphs) if is_doubted else 0, str(verdict))
+        paragraphs.insert(len(paragraphs) if doubted(proposal) else 0, str(verdict))  # A doubt comes first.
         if args.save:
             paragraphs.append(_saved(system, proposal, args))
         return "\n\n".join(paragraphs)
@@ -160,15 +159,9 @@ def _saved(system: DescriptorSystem, proposal: Proposal, args: argparse.Namespac
         return line
     written = check_values(proposal.apply(args.gain), **options.values(args))
     side = value_lines.side_of(written, outputs=args.sensors)
-    if side is None:
+    if side is None or not values_defeat(proposal, side):
         return line
-    analysis, words = analysis_of(side), words_for(analysis_of(side))
-    if proposal.goal == words.weaker:
-        aim, is_met = words.weaker, analysis.stabilizable
-    else:
-        aim, is_met = words.able, analysis.numerically_controllable
-    if is_met is not False:
-        return line
+    aim = words_for(analysis_of(side)).able if proposal.goal == "structural" else proposal.goal
     return f"{line} With its own values it is not {aim}: try --goal {aim}, without --gain."
 
 

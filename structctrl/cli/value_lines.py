@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..errors import InfeasibleError, ModelError
-from ..proposals.result import Proposal, summary_of, text_of, values_defeat
+from ..proposals.result import Proposal, doubted, summary_of, text_of, values_defeat
 from ..proposals.value_text import CHECKED_UP_TO
 from ..values.check import SideCheck, ValueCheck, analysis_of, condition_sentences, lost_sentences
-from ..values.text.sentences import stability
+from ..values.text.sentences import stability, with_doubt
 
 UNASKED_UP_TO = CHECKED_UP_TO  # Variables. A command checks the values unasked wherever a printed proposal does.
 _LONGEST_REASON = 160  # Letters.
@@ -34,7 +34,7 @@ def in_brief(side: SideCheck) -> list[str]:
 
 
 def proposal_paragraphs(proposal: Proposal, propose_for: Callable[[str], Proposal], *, sensors: bool) -> list[str]:
-    """The proposal, and after a structural one that the values defeat, one that works."""
+    """The proposal, and after a structural one that the values defeat, one that works, if any does."""
     if not values_defeat(proposal):
         return [text_of(proposal)]
     goal = "observable" if sensors else "controllable"
@@ -44,6 +44,7 @@ def proposal_paragraphs(proposal: Proposal, propose_for: Callable[[str], Proposa
     else:
         paragraphs = []
         defeat = f"The structure needs nothing, but with its own values the model is not {goal}."
+        defeat = with_doubt(defeat, *doubted(proposal))
     try:
         working = text_of(propose_for(goal))
     except (InfeasibleError, TimeoutError, ModelError) as error:

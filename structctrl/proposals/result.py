@@ -21,15 +21,15 @@ from ..structure.plot_bridge import plot
 from ..structure.three_conditions import Structure
 from ..structure.wording import Words, dual
 from ..values.analysis import ValueAnalysis
-from ..values.check import ValueCheck, analysis_of
-from ..values.text.sentences import about_guesses, with_doubt
+from ..values.check import SideCheck, ValueCheck, analysis_of
+from ..values.text.sentences import with_doubt
 from .alternatives import alternatives_in
 from .certificate import Certificate, find_certificate
 from .new_entries import default_gains, with_entries
 from .problem import Problem
 from .solvers.solution import Solution
-from .text import Explanation, Summary, as_text, explain, summarize
-from .value_text import CHECKED_UP_TO, value_warning
+from .text import Explanation, Summary, aim_of, as_text, explain, summarize
+from .value_text import CHECKED_UP_TO, basis_of_the_need, value_warning
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -272,36 +272,44 @@ def explanation_of(proposal: Proposal) -> Explanation:
     return explain(problem, solution, proposal.certificate)
 
 
-def values_defeat(proposal: Proposal, mended: ValueCheck | None = None) -> bool:
-    """Whether a structural proposal is known to fail with the model's values. `mended` may check other gains."""
+def values_defeat(proposal: Proposal, mended: SideCheck | None = None) -> bool:
+    """Whether the mended model is known to fail with its values. `mended` is its check with other gains."""
     problem, _ = _contents(proposal)
-    if problem.goal.needs_values or (mended is None and not _values_are_checked(problem)):
-        return False
-    analysis = (
-        problem.goal.analysis(data_of(proposal.apply()), problem.words) if mended is None else analysis_of(mended)
-    )
-    return not analysis.unchecked and analysis.numerically_controllable is False
+    analysis = _analysis_after(proposal) if mended is None else analysis_of(mended)
+    return analysis is not None and not analysis.unchecked and problem.goal.is_met_in(analysis) is False
+
+
+def doubted(proposal: Proposal) -> list[ValueAnalysis]:
+    """The check that has doubts, if any: that of the model as it is, or else with the gains that were chosen for it."""
+    problem, _ = _contents(proposal)
+    if not _values_are_checked(problem):
+        return []
+    before = problem.goal.analysis(problem.original, problem.words)
+    checked = _analysis_after(proposal) if problem.goal.needs_values and not before.doubts else before
+    return [checked] if checked is not None and checked.doubts else []
 
 
 def _values_are_checked(problem: Problem) -> bool:
     return problem.goal.needs_values or problem.structure.n <= CHECKED_UP_TO
 
 
-def checked_values(proposal: Proposal) -> list[ValueAnalysis]:
-    """The value check of the model before it is mended, if a proposal's text draws on one."""
+def _analysis_after(proposal: Proposal) -> ValueAnalysis | None:
     problem, _ = _contents(proposal)
-    return [problem.goal.analysis(problem.original, problem.words)] if _values_are_checked(problem) else []
+    return problem.goal.analysis(data_of(proposal.apply()), problem.words) if _values_are_checked(problem) else None
 
 
 def text_of(proposal: Proposal, model_notes: Iterable[str] = (), *, warn: bool = True) -> str:
     """The printed proposal. The importer's notes are left out where they already stand above it."""
     problem, solution = _contents(proposal)
-    summary, before = summary_of(proposal), checked_values(proposal)
-    summary = replace(summary, headline=with_doubt(summary.headline, *before))
+    summary, doubts = summary_of(proposal), doubted(proposal)
+    headline = summary.headline
+    if doubts and not solution.size:
+        headline = f"It is in doubt whether anything must be added: the system is {aim_of(problem)}."
+    summary = replace(summary, headline=with_doubt(headline, *doubts))
     if problem.goal.needs_values:
-        warning = " ".join(about_guesses(before[0])) if solution.size else ""
+        warning = basis_of_the_need(problem) if solution.size else ""
     else:
-        warning = value_warning(problem, solution, values_defeat(proposal)) if warn else ""
+        warning = value_warning(problem, solution, _analysis_after(proposal), values_defeat(proposal)) if warn else ""
     return as_text(summary, explanation_of(proposal), model_notes, warning)
 
 

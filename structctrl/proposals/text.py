@@ -83,10 +83,14 @@ def _first_positions(solution: Solution) -> list[tuple[int, int]]:
     return list(zip(rows.tolist(), columns.tolist(), strict=True))
 
 
-def _headline(problem: Problem, solution: Solution) -> str:
-    words = problem.words
+def aim_of(problem: Problem) -> str:
+    """What the mended system is."""
     goal = problem.goal
-    able = f"{goal.name} with its own values" if goal.needs_values else f"structurally {words.able}"
+    return f"{goal.name} with its own values" if goal.needs_values else f"structurally {problem.words.able}"
+
+
+def _headline(problem: Problem, solution: Solution) -> str:
+    words, able = problem.words, aim_of(problem)
     if not solution.size:
         return f"Nothing needs to be added: the system is {able}."
 

@@ -11,7 +11,9 @@ import numpy as np
 from .._program import settled
 from ..model.data import Data
 from ..structure.wording import Words
+from ..values.analysis import ValueAnalysis
 from ..values.text.notation import number_text
+from ..values.text.sentences import about_guesses
 from .problem import Problem
 from .solvers.solution import Loss, Solution
 
@@ -74,16 +76,25 @@ def _counting_argument(problem: Problem, losses: Sequence[Loss], is_count: bool)
     return f"{'; '.join(facts)}; these share no {words.row}, and each {device} restores at most one"
 
 
-def value_warning(problem: Problem, solution: Solution, is_defeated: bool) -> str:
-    """Say so if a structural proposal fails with the model's values, or is too large to tell."""
+def basis_of_the_need(problem: Problem) -> str:
+    """Say so if a goal with values adds something for a guess, or for modes that are not known to be lost."""
+    before = problem.goal.analysis(problem.original, problem.words)
+    sentences = list(about_guesses(before))
+    if before.undecided and problem.goal.is_met_in(before) is None:
+        sentences.append(f"Whether the system is {problem.goal.name} as it stands stayed undecided.")
+    return " ".join(sentences)
+
+
+def value_warning(problem: Problem, solution: Solution, mended: ValueAnalysis | None, is_defeated: bool) -> str:
+    """Say so if a structural proposal fails with the model's values, or may. A large model has no `mended` check."""
     words, data = problem.words, problem.data
-    if not is_defeated:
-        has_values = not any(entries.lacks_values for entries in (data.K, data.A, data.B))
-        if has_values and data.states.size > CHECKED_UP_TO and not solution.size:
-            return "That holds for almost all values. Its own were not tested: see check_values."
-        return ""
+    if mended is None:
+        if solution.size or any(entries.lacks_values for entries in (data.K, data.A, data.B)):
+            return ""
+        return "That holds for almost all values. Its own were not tested: see check_values."
+    system = "the mended system" if solution.size else "the system"
+    values = "with its own values" + (" and gains of 1" if solution.size and not data.has_symbols else "")
     remedy = f'goal="{words.able}" searches for a proposal that works with them.'
-    if not solution.size:
-        return f"But with its own values the system is not {words.able}: {remedy}"
-    gains = "" if data.has_symbols else " and gains of 1"
-    return f"But with its own values{gains} the mended system is still not {words.able}: {remedy}"
+    if is_defeated:
+        return f"But {values} {system} is {'still not' if solution.size else 'not'} {words.able}: {remedy}"
+    return f"But whether {system} is {words.able} {values} stayed undecided: {remedy}" if mended.undecided else ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from .._text import count, listing, printable
-from ..proposals.result import Proposal, explanation_of, summary_of
+from ..proposals.result import Proposal, explanation_of, summary_of, values_defeat
 from ..values.record import total
 from ..values.text.notation import combination_text
 from .answers import Answers, mended_values_shown, sides_of, why_skipped
@@ -154,10 +154,11 @@ def _the_structure_alone(answers: Answers, mend: Choice) -> Iterator[Block]:
     mended = mended_values_shown(answers)
     if mended is None or mended.numerically_controllable is None:
         return
+    is_defeated = values_defeat(answers.proposal, mended)
     if answers.proposal is mend.couplings:
-        outcome = "is controllable" if mended.numerically_controllable else "still fails with its own values"
+        outcome = "still fails with its own values" if is_defeated else "is controllable"
         yield Paragraph(f"With these couplings at general gains, the model {outcome}.")
-    elif answers.proposal.cost < _cost(mend.couplings):
+    elif is_defeated and answers.proposal.cost < _cost(mend.couplings):
         couplings = count(summary_of(answers.proposal).size, "coupling")
         yield Aside(f"The structure alone would need only {couplings}, which the model's own values defeat.")
 

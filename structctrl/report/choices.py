@@ -151,7 +151,7 @@ class _Search:
             values = self.settings.check(coupled).observability
             assert values is not None
             outputs = Side(structure, values)
-            if outputs.lost_modes_decay if goal == "detectable" else not outputs.fails:
+            if outputs.lost_modes_decay if goal == "detectable" else not (outputs.fails or outputs.analysis.undecided):
                 return _Found()
             obstacle = _obstacle_to_a_search(outputs, goal)
             found = _Found(obstacle=obstacle) if obstacle else self._try(place_sensors, coupled, goal)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from .._progress import stage
 from .._text import printable
 from ..errors import ModelError
 from ..importers.coerce import as_system, question_on_inputs
+from ..model.labels import as_list
 from ..model.system import DescriptorSystem
 from ..values.accuracy import read_accuracy
 from .answers import Answers, gather, scene_of
@@ -222,7 +223,8 @@ def review(
         choices = ", ".join(("goal", "params", "rtol", "atol", *_PROPOSAL_OPTIONS))
         raise ModelError(f"review takes no {unknown[0]}=. Choose from {choices}.")
     # Several searches read each option, and the first would use up an iterator.
-    design = {name: list(value) if isinstance(value, Iterator) else value for name, value in proposal_options.items()}
+    lists = [name for name in ("allowed", "fixed") if proposal_options.get(name) is not None]
+    design = proposal_options | {name: as_list(proposal_options[name]) for name in lists}
     return _as_review(gather(as_system(sys), Settings(goal, params, read_accuracy(rtol, atol), design)))
 
 

@@ -26,12 +26,14 @@ def headline(title: str, sides: Sequence[Side], ncautions: int) -> str:
     # Sides that fare alike share a clause.
     alike: dict[object, list[Side]] = {}
     for side in sorted(sides, key=lambda side: -side.badness):
-        alike.setdefault((side.fails, _basis(side), side.lost_modes_decay), []).append(side)
+        alike.setdefault((side.fails, _basis(side), side.fails and side.lost_modes_decay), []).append(side)
     sentence = f"{title} is " + "; it is ".join(map(_clause, alike.values()))
     if all(side.fails for side in sides):
         return f"{sentence}."
     # A bare yes would be taken for more than it is.
-    if any(side.is_open for side in sides):
+    if any(side.is_open and side.analysis.undecided for side in sides):
+        sentence += ", but with its own values that stayed undecided"
+    elif any(side.is_open for side in sides):
         was_tried = all(side.analysis.rounded is not None for side in sides if side.is_open)
         sentence += ", but its values were checked only in part" if was_tried else ", but its values were not checked"
     if ncautions:

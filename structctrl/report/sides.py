@@ -45,13 +45,16 @@ class Side:
 
     @property
     def holds_for_all_values(self) -> bool:
-        """`strong`, also with the zeros that `params` may have made. An `atol` leaves no zero sure."""
-        return bool(self.structure.strong and self.analysis.structure.strong and not self.analysis.numbers.stated.atol)
+        """`strong`, also with the zeros that `params` may have made. The accuracy must leave the pattern sure."""
+        analysis = self.analysis
+        if not (self.structure.strong and analysis.structure.strong):
+            return False
+        return not analysis.numbers.stated.atol if analysis.rounded is None else analysis.rounded.keeps_its_pattern
 
     @property
     def lost_modes_decay(self) -> bool | None:
         """Stabilizable, or detectable. None where that cannot be told."""
-        return self.analysis.stabilizable if self.fails else True
+        return self.analysis.stabilizable if self.fails or self.is_open else True
 
     @property
     def badness(self) -> int:

@@ -54,7 +54,7 @@ def _standing(side: Side) -> Iterator[str]:
         yield side.values.reason
         if side.values.conditions:
             yield condition_sentences(side.values)[0]
-        elif side.holds_for_all_values and not side.analysis.symbolic:
+        elif side.holds_for_all_values and not (side.analysis.symbolic or side.values.doubts):
             yield f"That holds for {_all_values(side)}."
     elif side.holds_for_all_values:
         yield f"The structure makes it {side.words.able} for {_all_values(side)}."

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import sympy
 from conftest import ROOT
+from proposals.plants import nearly_cut_off, undecided
 from scipy.io import savemat
 
 import structctrl as sc
@@ -93,10 +94,43 @@ def test_values_decide_the_status_only_on_request(run, tmp_path, monkeypatch):
 
 def test_saving_says_if_the_saved_model_fails(run, twins, tmp_path):
     saved = tmp_path / "mended.json"
-    assert "it is not controllable: use --goal" in run("propose", twins, "--save", saved)[1]
+    assert "it is not controllable: try --goal" in run("propose", twins, "--save", saved)[1]
     assert run("check", saved, "--values")[0] == 1
-    assert "use --goal" not in run("propose", twins, "--save", saved, "--goal", "controllable")[1]
+    assert "try --goal" not in run("propose", twins, "--save", saved, "--goal", "controllable")[1]
     assert run("check", saved, "--values")[0] == 0
+
+
+@pytest.mark.parametrize("rates", [(-1, -3), (-1, -1)])
+@pytest.mark.parametrize(
+    "arguments",
+    ["check", "check --values", "check --observability", "propose", "propose --sensors", "review"]
+    + ["propose --goal stabilizable", "propose --actuators --goal controllable"],
+)
+def test_a_doubt_comes_first_until_atol_is_given(run, tmp_path, arguments, rates):
+    nearly_cut_off(rates).save(path := tmp_path / "plant.json")
+    first_sentence = run(*arguments.split(), path)[1].split("\n")[0].split(". ")[0]
+    assert re.search("all but lost.*atol=1e-13", first_sentence)
+    assert "all but lost" not in run(*arguments.split(), path, "--atol", 0)[1]
+
+
+def test_atol(run, tmp_path):
+    nearly_cut_off().save(path := tmp_path / "plant.json")
+    assert [run("check", path, "--values", *more)[0] for more in ([], ["--atol", 0], ["--atol", 1e-13])] == [0, 0, 1]
+    assert json.loads(run("check", path, "--json", "--atol", 1e-13)[1])["values"]["stabilizable"] is False
+    assert json.loads(run("propose", path, "--json", "--goal", "stabilizable", "--atol", 1e-13)[1])["cost"] == 1
+    assert "neither stabilizable" in run("review", path, "--atol", 1e-13)[1]
+    for command in ("check", "propose", "review"):
+        for bad in ("-1", "nan", "inf"):
+            status, out, err = run(command, path, "--atol", bad)
+            assert (status, out, err.count("\n")) == (2, "", 1)
+            assert err.startswith("structctrl: atol is")
+
+
+def test_undecided_is_no_yes(run, tmp_path):
+    plant, atol = undecided()
+    plant.save(path := tmp_path / "plant.json")
+    assert run("check", path, "--values", "--atol", atol)[0] == 1
+    assert all("stayed undecided" in run(name, path, "--atol", atol)[1] for name in ("check", "propose", "review"))
 
 
 def test_a_missing_file_is_bad_input(run, tmp_path):

@@ -1,5 +1,6 @@
 """Proposals for a model's own values, against exhaustive search on small systems with repeated values."""
 
+import itertools
 import math
 import os
 
@@ -48,6 +49,46 @@ def test_actuators_and_sensors(rng, goal, singular):
             assert (shared.cost, shared.optimal) == (fewest, True)
             assert inputs_of(shared.apply()).shape[1] == B.shape[1] + fewest
             assert meets(goal, K, A, inputs_of(shared.apply()), dt)
+
+
+def lags(rng, accuracy):
+    """The rates of some lags, the keywords for their accuracy, and how far each rate may be off.
+
+    `atol` also lets the zeros of A be off, which joins lags whose intervals nearly meet. So with it they overlap or
+    lie far apart.
+    """
+    n = rng.integers(3, 7)
+    if accuracy == "rtol":
+        rates = rng.choice([-1, 1], n, p=[0.3, 0.7]) * rng.uniform(1, 1.07, n)
+        return rates, {"rtol": 0.01}, 0.01 * np.abs(rates)
+    rates = rng.choice([-2, -1, 1], n) + rng.uniform(-1e-4, 1e-4, n)
+    return rates, {"atol": 1e-4}, np.full(n, 1e-4)
+
+
+@pytest.mark.parametrize("accuracy", ["rtol", "atol"])
+@pytest.mark.parametrize("goal", DUAL)
+def test_actuators_and_sensors_within_an_accuracy(rng, goal, accuracy):
+    """Two lags on one input are lost exactly when their intervals overlap and neither has an actuator."""
+    for trial in range(2 * TRIALS):
+        rates, stated, errors = lags(rng, accuracy)
+        n = len(rates)
+        lost = [
+            {i, j}
+            for i, j in itertools.combinations(range(n), 2)
+            if abs(rates[i] - rates[j]) <= errors[i] + errors[j] and (goal == "controllable" or rates[i] > 0)
+        ]
+
+        def works(rows, lost=lost):
+            return all(pair & set(rows) for pair in lost)
+
+        prices = dict(enumerate(rng.choice([1, 1.5, 4], n) if trial % 2 else [1] * n))
+        best = oracles.cheapest(prices, works)
+        system = sc.DescriptorSystem(None, np.diag(rates), np.ones(n), np.ones(n))
+        actuators = sc.place_actuators(system, goal=goal, cost=prices, **stated)
+        sensors = sc.place_sensors(system, goal=DUAL[goal], cost=prices, **stated)
+        for proposal, axis in ((actuators, "row"), (sensors, "column")):
+            assert works([getattr(new, axis) for new in proposal.couplings])
+            assert (proposal.cost, proposal.lower_bound, proposal.optimal) == (best, best, True)
 
 
 def some_gains_work(rng, goal, K, A, B, dt, chosen):

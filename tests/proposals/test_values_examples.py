@@ -173,7 +173,7 @@ def test_a_structural_proposal_that_works_is_kept():
 
 def test_a_structural_proposal_says_when_the_values_fail():
     assert str(sc.propose_couplings(equal_lags(2))).endswith(
-        'goal="controllable" gives a proposal that works with them.'
+        'goal="controllable" searches for a proposal that works with them.'
     )
     assert 'still not controllable: goal="controllable"' in str(sc.propose_couplings(ROBOT))
     assert 'not observable: goal="observable"' in str(

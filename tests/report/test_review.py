@@ -83,8 +83,8 @@ def test_impulses_are_mentioned_only_for_a_singular_K():
 
 
 def test_skipped_sections_say_so_and_the_rest_is_written(tmp_path, monkeypatch):
-    monkeypatch.setattr("structctrl.values.analysis.MAX_STATES", 2)
-    monkeypatch.setattr("structctrl.values.analysis.numeric_model", lambda data, rtol: None)
+    monkeypatch.setattr("structctrl.values.analysis.MAX_EXACT_VARIABLES", 2)
+    monkeypatch.setattr("structctrl.values.analysis.numeric_model", lambda data, stated: None)
     monkeypatch.setattr("structctrl.report.answers._WEAK_POINT_WORK", -1)
     result = sc.review(demo_plant(), allowed=[])
     assert [name for name, _ in result.skipped] == ["proposal", "values", "weak_points"]
@@ -158,6 +158,6 @@ def test_the_page_in_a_browser(tmp_path):
 @pytest.mark.parametrize(("limit", "call_works"), [(2, False), (1250, True)])
 def test_a_search_that_is_left_out_is_named_only_where_it_would_run(tmp_path, monkeypatch, limit, call_works):
     monkeypatch.setattr("structctrl.report.choices.SEARCHED_UP_TO", 1)
-    monkeypatch.setattr("structctrl.report.choices.MAX_STATES", limit)
+    monkeypatch.setattr("structctrl.report.choices.MAX_EXACT_VARIABLES", limit)
     text = saved(sc.review(sc.DescriptorSystem(None, -np.eye(3), np.ones(3))), tmp_path / "review.md")
     assert ("see propose" in text, "reduce the model first" in text) == (call_works, not call_works)

@@ -86,7 +86,9 @@ def _raise_if_all_couplings_fail(plant: Plant, prices: Floats) -> None:
     left = plant.losses.spaces_for_all_gains(everything)
     # With a singular K, couplings can create modes that fewer would not.
     hopeless = [space for space in left if plant.losses.K_is_invertible or plant.losses.includes(space)]
+    # Within a coarse accuracy, a mode that is lost with some gains may be clear with larger ones.
+    proved = bool(hopeless) or not plant.analysis.judged_at_accuracy
     if not hopeless and not plant.losses.exact_arithmetic_sees_all:
         hopeless = [space for space in plant.spaces_for_first_gains(everything) if plant.losses.includes(space)]
     if hopeless:
-        raise Unmendable(min(hopeless, key=lambda space: (space.eigenvalue is None, -space.dimension)))
+        raise Unmendable(min(hopeless, key=lambda space: (space.eigenvalue is None, -space.dimension)), proved=proved)
