@@ -74,6 +74,11 @@ def test_a_verdict_never_improves_as_the_accuracy_gets_coarser(rng, name):
             assert ranks == sorted(ranks)
 
 
+def test_a_lost_mode_that_grows_is_not_averaged_with_one_that_decays():
+    A, B = [[0.5, 0, 0], [0, -0.53, -0.05], [-1, 1.47, 0.41]], [-1.7, 0.14, 0.41]
+    assert [check(A, B, atol=atol).stabilizable for atol in (0.1, 0.3, 0.32)] == [False] * 3
+
+
 @pytest.mark.parametrize("name", ["rtol", "atol"])
 def test_no_yes_for_a_plant_that_noise_moved_off_a_loss(rng, name):
     found = 0

@@ -73,7 +73,7 @@ def near_losses(test: InputTest, losses: Sequence[ModeRecord]) -> list[NearLoss]
 
 
 def _not_yet_told(distances: Array, is_told: Array, count: int) -> Array:
-    """The modes that a count at one point adds. Within a ring that noise has spread, no member is nearer than another."""
+    """The modes that a count at one point adds. In a ring that noise has spread, any member stands for another."""
     nearest = np.argsort(distances, kind="stable")[:count]
     told = np.count_nonzero(is_told & (distances <= 2 * distances[nearest].max(initial=0)))
     return np.asarray(nearest[~is_told[nearest]][: max(count - told, 0)])

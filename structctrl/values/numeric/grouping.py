@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph.csr import Ints
-from ..record import nearest_on_boundary, plain
+from ..record import growth_signs, nearest_on_boundary, plain
 from ..tolerances import CHAIN_STRENGTH
 from .arrays import Array, echelon_form
 from .deflation import Found
@@ -32,7 +32,10 @@ def lost_points(pencil: Pencil, scan: Scan, found: Found) -> Iterator[LostPoint]
         group = groups.pop()
         points = found.points[group]
         are_equal = bool(np.all(points == points[0]))
-        lost = _at_one_point(pencil, scan, plain(points[0] if are_equal else points.mean()), found.vectors[group])
+        mean = plain(points[0] if are_equal else points.mean())
+        if growth_signs(mean, scan.discrete) < 0 <= growth_signs(points, scan.discrete).max():
+            mean = nearest_on_boundary(mean, scan.discrete)  # No mean may hide a mode that does not decay.
+        lost = _at_one_point(pencil, scan, mean, found.vectors[group])
         spread = 0.0 if lost is None else float(np.abs(points - lost.z).max())
         if lost is not None and (are_equal or len(lost.null_vectors) == len(group) or has_chains(pencil, lost, spread)):
             yield lost
@@ -58,6 +61,8 @@ def _at_one_point(pencil: Pencil, scan: Scan, mean: complex, span: Array) -> Los
     for z in dict.fromkeys([*scan.special_points[:1], nearest_on_boundary(real, scan.discrete), boundary, 0.0, real]):
         if z == mean:
             break
+        if growth_signs(z, scan.discrete) < 0 <= growth_signs(mean, scan.discrete):
+            continue
         # The point halfway tells this mode from another one that is lost at z.
         if not scan.cluster.touches(z) or not len(_null_vectors(pencil, scan, best[:1], plain((z + mean) / 2))):
             continue

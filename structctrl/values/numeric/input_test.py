@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._progress import stage
-from ..record import ModeRecord, growth, growth_signs, in_order, plain, total
+from ..record import ModeRecord, all_decay, growth_signs, in_order, plain, total
 from ..tolerances import NOISE
 from .arrays import Array, as_dense, scaled, unit_rows
 from .deflation import find_lost
@@ -76,7 +76,7 @@ class InputTest:
     def keeps_its_pattern(self) -> bool:
         """Whether no error within the accuracy makes a zero of an entry, or an entry of a zero."""
         parts = (self.model.K, self.model.A, self.B)
-        return not self.model.atol and not any((2 * part.errors > abs(part.values)).sum() for part in parts)
+        return not self.model.atol and not any((part.errors > abs(part.values)).sum() for part in parts)
 
     @property
     def lost_span(self) -> Array:
@@ -177,12 +177,14 @@ class InputTest:
                 lost.append(self._record(LostPoint(point.z.conjugate(), point.null_vectors.conj(), point.span)))
                 yield lost[-1], None
 
+        all_found_decay = bool(np.all(growth_signs(found.points, model.discrete) < 0))
         told_all = total(lost) * len(cluster.members) >= len(found.points) * modes
+        told_all &= all_found_decay or not all_decay(lost)
         if found.rest_is_clear and told_all:
             if modes > total(lost):
                 yield ModeRecord(cluster.centre, modes - total(lost), "clear", None), None
         else:
-            decays = found.rest_decays and bool(np.all(growth(found.points, model.discrete) < 0))
+            decays = found.rest_decays and all_found_decay
             yield ModeRecord(cluster.centre, max(modes - total(lost), 1), "undecided", decays or None), None
 
     def _record(self, point: LostPoint) -> ModeRecord:

@@ -71,7 +71,7 @@ def strengths(model: NumericModel, test: InputTest | None, losses: Sequence[Mode
     excitations[is_lost] = 0
     # A fast mode follows its input, so it goes only as far as its rate lets it.
     excitations /= model.speeds[:, None]
-    largest_possible = row_lengths(B.T) / (model.units.rate * abs(K).max())
+    largest_possible = row_lengths(B.T) / (model.units.rate * abs(K).max() or 1)
     shares = excitations / np.maximum(excitations.max(axis=0, initial=0), ROUNDING * largest_possible + TINY)
     return Strengths(eigenvalues, shares, is_lost, ~is_lost & (shares.max(axis=1) < WEAK))
 

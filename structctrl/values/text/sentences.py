@@ -34,13 +34,14 @@ def with_doubt(sentence: str, *sides: ValueAnalysis) -> str:
         return sentence
     atol = max(doubt.atol for side in doubted for doubt in side.doubts)
     clauses = ", and ".join(map(_all_but_lost, doubted))
-    link = "; and" if ", but " in sentence or any(side.losses for side in doubted) else ", but"
+    link = "; and" if ", but " in sentence or " not " in sentence else ", but"
     return f"{sentence.removesuffix('.')}{link} {clauses}: give atol={atol:g} if the entries may be off by that much."
 
 
 def _all_but_lost(analysis: ValueAnalysis) -> str:
     number = sum(doubt.count for doubt in analysis.doubts)
-    modes = count(number, "further mode" if analysis.losses else "mode")
+    is_beside_a_loss = any(not loss.stable for loss in analysis.losses)
+    modes = count(number, "further mode" if is_beside_a_loss else "mode")
     at = listing([number_text(doubt.eigenvalue) for doubt in analysis.doubts], 3)
     does, is_ = ("does", "is") if number == 1 else ("do", "are")
     return f"{modes} that {does} not decay (at {at}) {is_} all but lost to the {words_for(analysis).port}s"
