@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import json
 import os
 import shutil
 import sys
 import textwrap
+import traceback
 import warnings
 from collections.abc import Sequence
 
 from .._progress import stage
 from ..errors import InfeasibleError, ModelError
-from . import commands, exit_status
+from . import exit_status
 from .arguments import parser
 
 _WIDEST_LINE = 120  # Longer lines are hard to follow, however wide the terminal is.
-_COMMANDS = {"demo": commands.demo, "check": commands.check, "propose": commands.propose, "review": commands.review}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     args = parser().parse_args(argv)
     try:
+        from . import commands  # Only here, so that a library that fails to load is a crash like any other.
+
         # Warnings are held back, to be printed after the answer and without a file name and line number.
         with stage("Working"), warnings.catch_warnings(record=True) as caught:
-            answer = _COMMANDS[args.command](args)
+            answer = getattr(commands, args.command)(args)
             output = json.dumps(answer.json(), indent=2) if args.json else _wrapped(answer.text())
     except ModelError as error:
         return _fail(str(error), exit_status.BAD_INPUT)
@@ -58,6 +61,11 @@ def run() -> None:
     except BrokenPipeError:
         # The reader, such as head, has seen enough. An orderly exit would flush stdout, and complain again.
         os._exit(exit_status.BROKEN_PIPE)
+    except Exception:  # Python would end with status 1, which scripts read as "not controllable".
+        with contextlib.suppress(OSError):
+            traceback.print_exc()
+            print("structctrl: This failure is no verdict on the model.", file=sys.stderr, flush=True)
+        os._exit(exit_status.CRASHED)  # As above: the output may be what has failed.
     sys.exit(status)
 
 

@@ -104,7 +104,10 @@ def _add_report(command: argparse.ArgumentParser) -> None:
 def _add_model(command: argparse.ArgumentParser) -> None:
     """The model's file, and how to read it."""
     command.add_argument(
-        "file", metavar="FILE", help=".mat, .toml, .json, .npz, .xlsx, .fmu, or a file or folder of a .mtx or .csv set"
+        "file",
+        metavar="FILE",
+        help=".mat, .toml, .json, .npz, .xlsx, .fmu, .lin, matrices written out in .m, .mo, .py or .jl, "
+        "or a file or folder of a .mtx or .csv set",
     )
     command.add_argument(
         "--names",
@@ -113,6 +116,7 @@ def _add_model(command: argparse.ArgumentParser) -> None:
         metavar="ROLE=VAR,...",
         help="which variable is which matrix, as in A=Af,B=Bf,K=None; or which ss object, as in system=G.plant",
     )
+    command.add_argument("--encoding", metavar="NAME", help="of a text file that is not UTF-8, such as cp1251 or gbk")
     command.add_argument("--tol", type=float, default=0, help="count entries up to this magnitude as zero (default: 0)")
 
 

@@ -129,7 +129,7 @@ def demo(args: argparse.Namespace) -> Answer:
 
 
 def _load_model(args: argparse.Namespace) -> DescriptorSystem:
-    system = load(args.file, names=options.names(args), tol=args.tol)
+    system = load(args.file, names=options.names(args), tol=args.tol, encoding=args.encoding)
     memory.reserve_for(data_of(system))
     return system
 

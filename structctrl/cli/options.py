@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from typing import Any
 
 from .._text import printable
@@ -14,7 +15,7 @@ def names(args: argparse.Namespace) -> dict[str, str | None]:
     """--names, as `names` of `load`."""
     variables: dict[str, str | None] = {}
     for text in args.names:
-        for item in text.split(","):
+        for item in re.split(r",(?=\s*\w+\s*=)", text):  # The name of a sheet may hold a comma.
             role, variable = _split_assignment("--names", item)
             variables[role] = None if variable.lower() == "none" else variable
     return variables

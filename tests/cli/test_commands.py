@@ -2,6 +2,7 @@ import json
 import os
 import re
 import select
+import shlex
 import signal
 import subprocess
 import sys
@@ -139,6 +140,34 @@ def test_a_missing_file_is_bad_input(run, tmp_path):
     assert "no such file" in err
 
 
+def test_a_crash_is_no_verdict(broken):
+    script = (
+        "import structctrl.cli.commands, structctrl.cli as cli; cli.commands.load = lambda *a, **k: 1 / 0; cli.run()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "check", broken], capture_output=True, text=True, cwd=ROOT)
+    assert (done.returncode, done.stdout) == (4, "")
+    assert "ZeroDivisionError" in done.stderr
+
+
+def test_encoding(run, tmp_path):
+    (tmp_path / "A.csv").write_text(",Uя,Iя\nUя,-1,0\nIя,0,-2\n", encoding="cp1251")
+    (tmp_path / "B.csv").write_text("1\n0\n")
+    status, out, _ = run("check", tmp_path, "--encoding", "cp1251")
+    assert status == 1
+    assert "No input reaches Iя" in out
+    assert [run("check", tmp_path, "--encoding", bad)[0] for bad in ("utf-8", "russian", "hex", "")] == [2] * 4
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+@pytest.mark.parametrize("struct", ["tank 1, hot", "$HOME (old)", "it's [0]"])
+def test_suggested_names_survive_the_shell(run, tmp_path, struct):
+    (path := tmp_path / "two.json").write_text(json.dumps({key: {"A": [[-1]], "B": [[1]]} for key in (struct, "b")}))
+    suggested = run("check", path)[2].split("(--names): ")[1].removesuffix(".\n")
+    pasted = subprocess.run(f"printf %s {suggested}", shell=True, capture_output=True, text=True).stdout
+    assert [pasted] == shlex.split(suggested) == [f"A={struct}.A"]
+    assert run("check", path, "--names", pasted)[0] == 0
+
+
 def test_the_b767_needs_three_couplings(run, models):
     status, out, _ = run("propose", models / "compleib_ac10_b767" / "ac10.mat")
     assert status == 0
@@ -195,7 +224,8 @@ def test_the_mended_model_is_saved_but_never_over_the_original(run, broken, tmp_
 def test_long_work_shows_progress_and_ctrl_c_ends_it_cleanly(tmp_path):
     os.mkfifo(tmp_path / "never")  # Reading it stands for work that does not end.
     script = (
-        "import structctrl.cli as cli, sys; sys.argv[1:] = ['review', 'model.mat', '-o', 'report.html'];"
+        "import structctrl.cli.commands, structctrl.cli as cli, sys;"
+        "sys.argv[1:] = ['review', 'model.mat', '-o', 'report.html'];"
         "from structctrl._progress import stage;"
         "cli.commands.load = stage('Reading the model')(lambda *a, **k: open('never').read()); cli.run()"
     )

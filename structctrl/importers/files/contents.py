@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -78,17 +79,26 @@ class Contents:
         kind = value if isinstance(value, str) else "text"
         return f"{printable(name)} ({kind})"
 
-    def no_matrix(self, name: str, example: str) -> ModelError:
+    def no_matrix(self, name: str, example: str, otherwise: str = "") -> ModelError:
         """The error for a variable that the model needs, but which holds no matrix."""
         value = self.variables[name]
         if isinstance(value, Unreadable):
             return ModelError(value.cause)
-        return self.ask_for_names(f"{self.describe(name)} is no matrix", example)
+        return self.ask_for_names(f"{self.describe(name)} is no matrix", example, otherwise)
 
-    def ask_for_names(self, cause: str, example: str) -> ModelError:
+    def ask_for_names(self, cause: str, example: str, otherwise: str = "") -> ModelError:
         """The error for a choice that only the user can make. It lists what there is to choose from."""
         holds = listing([self.describe(name) for name in self.variables], 20) or "nothing"
-        return ModelError(f"{cause}. The file holds {holds}. Say which to take with names (--names): {example}.")
+        choices = names_option(example) + (f" (or {otherwise})" if otherwise else "")
+        return ModelError(f"{cause}. The file holds {holds}. Say which to take with {choices}.")
+
+
+def names_option(example: str) -> str:
+    """Suggest a value of --names, quoted so that it can be pasted into a shell."""
+    text = printable(example)
+    # Double quotes work on Windows too, but a POSIX shell expands these signs between them.
+    quoted = shlex.quote(text) if set(text) & set('"$`\\!') else f'"{text}"'
+    return f"names (--names): {quoted}"
 
 
 def field_name(name: str) -> str:

@@ -21,14 +21,16 @@ from .json_file import json_variables, parse_json
 from .kinds import TABLE_ENDINGS, UNREAD_KINDS, ending, holds_one_sheet, holds_one_sparse_matrix, kind_of
 from .roles import Names, assign_roles
 from .set_reader import load_set
-from .text import read_text
+from .text import decoding_as, read_text
 
 _SINGLE_FILE_ENDINGS = ("mat", "npz", "json", "toml", "xlsx", "xlsm", "fmu")  # One such file holds a whole model.
 _KNOWN_KINDS = ".mat, .toml, .json, .npz, .xlsx, .fmu, or a set such as A.csv, B.csv (or .mtx, .npy)"
 
 
 @stage("Reading the model")
-def load(path: str | os.PathLike[str], *, names: Names | None = None, tol: float = 0) -> DescriptorSystem:
+def load(
+    path: str | os.PathLike[str], *, names: Names | None = None, tol: float = 0, encoding: str | None = None
+) -> DescriptorSystem:
     """Read a model from a file or a folder.
 
     Matrices named A, B and perhaps E (or K), C and D are read as ``E x' = A x + B u``, ``y = C x + D u``. Matrices
@@ -48,6 +50,9 @@ def load(path: str | os.PathLike[str], *, names: Names | None = None, tol: float
         ``{"system": "linsys1[3]"}`` from an array of models, counted from 0. Model files and units take no `names`.
     tol : float, default 0
         Entries of at most this magnitude are zero.
+    encoding : str, optional
+        Python's name for the encoding of a text file, such as ``"cp1251"``. A byte-order mark outranks it. Without
+        it, text that is not Unicode is read in the likeliest code page, and a note quotes the words that result.
 
     Returns
     -------
@@ -87,7 +92,8 @@ def load(path: str | os.PathLike[str], *, names: Names | None = None, tol: float
     check_scalars(0, tol)
     path = Path(os.path.expanduser(path))  # Unlike Path.expanduser, it lets a file be called ~plant.mat.
     try:
-        system = _load_folder(path, names, tol) if path.is_dir() else _load_file(path, names, tol)
+        with decoding_as(encoding):
+            system = _load_folder(path, names, tol) if path.is_dir() else _load_file(path, names, tol)
         refuse_lost_labels(system)
         return system
     except ModelError as error:

@@ -167,7 +167,7 @@ class _Search:
             in_doubt = bool(square_M) or may_be_gain
         if in_doubt or len(candidates) > 1:
             cause = f"{listing(candidates)} may be the matrix of x', or else a mass, a stiffness or a gain"
-            raise self.contents.ask_for_names(cause, f"K={candidates[0]} (or K=None for the identity)")
+            raise self.contents.ask_for_names(cause, f"K={candidates[0]}", "K=None for the identity")
 
         misfits = [name for name in self._siblings("E") + self._siblings("K") if name not in candidates]
         for name in misfits:
@@ -185,7 +185,7 @@ class _Search:
                     self.roles.left_out[name] = "it is no descriptor matrix for this A"
             elif self._is_spelt_alike(name):
                 if self.strict and not self.contents.is_text(name):
-                    raise self.contents.no_matrix(name, "K=… (or K=None for the identity)")
+                    raise self.contents.no_matrix(name, "K=…", "K=None for the identity")
                 self.roles.left_out[name] = "it is no matrix"
 
     def _refuse_descriptor_matrix_elsewhere(self, n: int) -> None:
@@ -194,7 +194,7 @@ class _Search:
         for name in structs.elsewhere(self._fields("E")):
             if name.startswith(structs.home) and self.contents.is_matrix(name) and self.contents.shape(name) == (n, n):
                 cause = f"{printable(name)} may be the matrix of x', but lies in another struct than A"
-                raise self.contents.ask_for_names(cause, f"K={printable(name)} (or K=None for the identity)")
+                raise self.contents.ask_for_names(cause, f"K={name}", "K=None for the identity")
 
     def _leave_out_misfit(self, name: str, n: int, *, found_another: bool) -> None:
         """Note an E or K that is not n×n, or refuse it where it looks like a descriptor matrix of the wrong size."""
@@ -205,7 +205,7 @@ class _Search:
         is_stiffness = bool(self._siblings_of_shape("M", shape))
         looks_meant = self._must_fit(name) or _is_square_and_no_scalar(shape)
         if looks_meant and not is_stiffness and not found_another:
-            raise self.contents.ask_for_names(f"{described} does not fit the {n}×{n} A", "K=… (or K=None)")
+            raise self.contents.ask_for_names(f"{described} does not fit the {n}×{n} A", "K=…", "K=None")
         self.roles.left_out[name] = "it is no descriptor matrix for this A"
 
     def _take_stiffness(self) -> None:
@@ -232,14 +232,14 @@ class _Search:
             candidates += square_C
         if C_may_be_damping or len(candidates) > 1:
             cause = f"It is unclear whether the damping matrix is {' or '.join(candidates)}"
-            raise self.contents.ask_for_names(cause, f"damping={candidates[0]} (or damping=None)")
+            raise self.contents.ask_for_names(cause, f"damping={candidates[0]}", "damping=None")
 
         if not candidates:
             for name in self._siblings("D") + self._siblings("E") + self._siblings("damping"):
                 shape = self.contents.shape(name)
                 if 0 not in shape and (self._must_fit(name) or _is_square_and_no_scalar(shape)):
                     cause = f"{self.contents.describe(name)} does not fit the mass matrix"
-                    raise self.contents.ask_for_names(cause, "damping=… (or damping=None)")
+                    raise self.contents.ask_for_names(cause, "damping=…", "damping=None")
         if not self._take("damping", candidates):
             self.roles.remarks.append("No damping matrix was found, so the damping is zero.")
 
@@ -251,8 +251,7 @@ class _Search:
         found = self._take("B", candidates)
         if not found and "B" not in self.roles.given:
             self._refuse_non_matrices("B", letters="B")
-            example = "B=… (or B=None for a model without inputs)"
-            raise self.contents.ask_for_names("No input matrix B was found", example)
+            raise self.contents.ask_for_names("No input matrix B was found", "B=…", "B=None for a model without inputs")
 
     def _may_be_input_matrix(self, name: str, n: int) -> bool:
         nrows, ncols = self.contents.shape(name)
@@ -318,8 +317,8 @@ class _Search:
     def _no_model_error(self) -> ModelError:
         for name in self.contents.named({"a"}):
             if field_name(name) == "A" and "A" not in self.roles.given:
-                return self.contents.no_matrix(name, "A=…, B=…")
-        return self.contents.ask_for_names("No state matrix A was found, nor a mass matrix M", "A=…, B=…")
+                return self.contents.no_matrix(name, "A=…,B=…")
+        return self.contents.ask_for_names("No state matrix A was found, nor a mass matrix M", "A=…,B=…")
 
     # What the roles share.
 
@@ -372,7 +371,7 @@ class _Search:
                 if contents.is_matrix(name) or contents.is_empty(name):
                     continue
                 if self._is_spelt_alike(name) or (self.strict and not contents.is_text(name)):
-                    raise contents.no_matrix(name, f"{role}=… (or {role}=None to go without it)")
+                    raise contents.no_matrix(name, f"{role}=…", f"{role}=None to go without it")
                 self.roles.left_out[name] = "it is no matrix"
 
     def _take(self, role: str, candidates: list[str], called: str | None = None) -> bool:

@@ -7,9 +7,12 @@ import gzip
 import math
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
+from ..._text import printable
 from ...errors import ModelError
 from .code_pages import LegacyDecoder, doubts_about_utf8, is_utf8, refuse_escapes
 from .limits import MAX_TEXT_BYTES
@@ -35,6 +38,24 @@ PLAIN_PUNCTUATION = str.maketrans(
 
 _NONZERO_BEFORE_EXPONENT = re.compile(r"[^eEdD]*[1-9]")
 
+# It concerns no reader but this module, and so is not handed down through all of them.
+stated_encoding: ContextVar[str | None] = ContextVar("stated_encoding", default=None)
+
+
+@contextmanager
+def decoding_as(encoding: str | None) -> Iterator[None]:
+    """Within it, text without a byte-order mark is read in this encoding. None leaves it to be found out."""
+    try:
+        if encoding is not None:
+            "A".encode(encoding)
+    except (LookupError, TypeError, ValueError):
+        raise ModelError(f'"{printable(encoding)}" is no encoding: give one such as cp1251, gbk or utf-8.') from None
+    token = stated_encoding.set(encoding)
+    try:
+        yield
+    finally:
+        stated_encoding.reset(token)
+
 
 def read_text(path: Path, notes: list[str]) -> str:
     """Decode a file, gzipped or not, and end its lines with \\n. A guessed encoding goes into `notes`."""
@@ -51,7 +72,7 @@ def read_texts(paths: Mapping[str, Path], notes: list[str]) -> dict[str, str]:
         if text is None:
             text = decoder.decode(contents[key])
             notes.append(decoder.note(paths[key].name, text))
-        else:
+        elif not stated_encoding.get():
             notes += doubts_about_utf8(paths[key].name, contents[key])
         tidy_texts[key] = _tidy(text)
     return tidy_texts
@@ -59,6 +80,11 @@ def read_texts(paths: Mapping[str, Path], notes: list[str]) -> dict[str, str]:
 
 def _unicode_text(raw: bytes) -> str | None:
     """None stands for a legacy code page."""
+    if (stated := stated_encoding.get()) and not raw.startswith(tuple(mark for mark, _ in _BYTE_ORDER_MARKS)):
+        try:
+            return raw.decode(stated)
+        except UnicodeError:
+            raise ModelError(f"The text is not in {printable(stated)}: give another encoding, or none.") from None
     refuse_escapes(raw)
     encoding = _unicode_encoding(raw)
     if encoding == "utf-8":

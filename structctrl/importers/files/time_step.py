@@ -61,7 +61,7 @@ def _required_step(contents: Contents, name: str) -> float:
     step = _step(contents, name)
     if step is None:
         cause = f"{contents.describe(name)} is no time step, which is one positive number, 0 or -1"
-        raise contents.ask_for_names(cause, "dt=… (or dt=None for continuous time)")
+        raise contents.ask_for_names(cause, "dt=…", "dt=None for continuous time")
     return step
 
 

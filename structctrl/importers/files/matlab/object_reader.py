@@ -17,6 +17,7 @@ import numpy as np
 from ...._progress import stage
 from ...._text import count, printable
 from ....errors import ModelError
+from ..contents import names_option
 from ..limits import MAX_ARRAY_BYTES
 from . import object_worker
 from .versions import is_hdf5
@@ -75,7 +76,7 @@ def _choose_from_array(name: str, nmodels: int) -> ModelError:
         return ModelError(f"{name} holds {count(nmodels, 'model')}, and is no array of them: leave out the index.")
     return ModelError(
         f"{name} is an array of {count(nmodels, 'model')}, {name}[0] to {name}[{nmodels - 1}]. "
-        f"Say which to take with names (--names): system={name}[0]."
+        f"Say which to take with {names_option(f'system={name}[0]')}."
     )
 
 

@@ -12,7 +12,7 @@ from ....errors import ModelError
 from ....model.system import DescriptorSystem
 from ...objects.python_control import NO_REALIZATION
 from ...origin import with_notes
-from ..contents import Contents, field_name
+from ..contents import Contents, field_name, names_option
 from ..roles import Names
 from .object_reader import read_realization
 from .object_system import system_of
@@ -47,7 +47,7 @@ def load_matlab(
         if models:
             raise ModelError(
                 f"The file holds several ss objects: {listing(models, 20)}. "
-                f"Say which to take with names (--names): system={printable(models[0])}."
+                f"Say which to take with {names_option(f'system={models[0]}')}."
             )
         _refuse_other_models(workspace, contents)
 
@@ -56,7 +56,7 @@ def load_matlab(
     except ModelError as error:
         if not models:
             raise
-        raise ModelError(f"{error} Or take an ss object, with system={printable(models[0])}.") from None
+        raise ModelError(f"{error} Or take an ss object, with {names_option(f'system={models[0]}')}.") from None
     notes = [*system.notes, *workspace.notes, *_notes_on_the_rest(contents, models)]
     if models and system.dt and "dt" not in (names or {}):  # As after sampled = c2d(ss(A, B, C, D), Ts).
         notes.append("The time step may be an ss object's. If the matrices are continuous, give names: dt=None.")
@@ -121,7 +121,7 @@ def _refuse_other_models(workspace: Workspace, contents: Contents) -> None:
                 refusal = _no_ss_object(name, saved.class_name)
                 if len(contents.variables) == 1:
                     raise refusal
-                raise contents.ask_for_names(f"{str(refusal).rstrip('.')}. No matrix is called A", "A=…, B=…")
+                raise contents.ask_for_names(f"{str(refusal).rstrip('.')}. No matrix is called A", "A=…,B=…")
 
 
 def _no_ss_object(name: str, class_name: str) -> ModelError:
@@ -139,7 +139,7 @@ def _notes_on_the_rest(contents: Contents, models: list[str]) -> list[str]:
     if models:
         notes.append(
             f"The matrices were taken, and not the ss object {listing(models)}; "
-            f"for that, give names (--names): system={models[0]}."
+            f"for that, give {names_option(f'system={models[0]}')}."
         )
     variables = contents.variables.items()
     unreadable = [name for name, value in variables if isinstance(value, str) and value.startswith(UNREADABLE)]
