@@ -3,7 +3,7 @@
 Make a model with `DescriptorSystem`, `load` or a ``from_...`` function. Then ask:
 
 - In principle: `check_controllability`, `check_observability`, `weak_points`.
-- With its own numbers or symbols: `check_values`, `controllable_part`.
+- With its own numbers or symbols: `check_values`, `controllable_part`, `minimal_part`.
 - What to change: `propose_couplings`, `place_actuators`, `place_sensors`.
 - All of it, as a report: `review`.
 
@@ -46,7 +46,7 @@ from .structure.findings import Finding
 from .structure.verdict import Controllability, Observability, check_controllability, check_observability
 from .structure.weak_points import WeakPoints, weak_points
 from .values.check import ValueCheck, check_values
-from .values.controllable_part import controllable_part
+from .values.controllable_part import controllable_part, minimal_part
 from .values.modes import LostMode
 
 __all__ = [
@@ -76,6 +76,7 @@ __all__ = [
     "from_second_order",
     "from_sympy",
     "load",
+    "minimal_part",
     "place_actuators",
     "place_sensors",
     "propose_couplings",

@@ -30,12 +30,13 @@ _GOOD_PREFERRED_PIVOT = 1e-3
 
 
 class Restriction(NamedTuple):
-    """The smaller K, A, B and C, which variables and equations stay, and what each dropped variable equals."""
+    """The smaller K, A, B and C, which variables and equations stay, and what became of the others."""
 
     matrices: dict[str, Entries]
     variables: Ints
     equations: Ints
-    dropped: dict[int, dict[int, Any]]
+    dropped: dict[int, dict[int, Any]]  # What each dropped variable equals, in those that stay.
+    implied: dict[int, dict[int, Any]]  # The same for the equations.
 
 
 def exact_restriction(data: Data, space: LostSpace) -> Restriction:
@@ -44,10 +45,7 @@ def exact_restriction(data: Data, space: LostSpace) -> Restriction:
     redundant = reduced_basis(space.W, field, _exact_chooser(_equations_of(list(solved), data), field))
     variables, equations = _others(list(solved), n), _others(list(redundant), n)
 
-    equal_to = {
-        pivot: {column: -value for column, value in sorted(row.items()) if column != pivot}
-        for pivot, row in sorted(solved.items())
-    }
+    equal_to = _solved_for_pivots(solved)
     # Row j of the embedding gives the old variable j in the new ones.
     position = {variable: index for index, variable in enumerate(variables.tolist())}
     embedding = {variable: {index: field.element(1)} for variable, index in position.items()}
@@ -59,14 +57,17 @@ def exact_restriction(data: Data, space: LostSpace) -> Restriction:
         rows = product(rows_of(entries, field), embedding, field)
         cells = [(row, column, write(value)) for row, values in enumerate(rows) for column, value in values.items()]
         matrices[name] = _from_cells(cells, (len(rows), len(variables)), like=data.matrices[name])
-    dropped = {pivot: {column: write(value) for column, value in row.items()} for pivot, row in equal_to.items()}
-    return Restriction(matrices, variables, equations, dropped)
+    dropped, implied = (
+        {pivot: {column: write(value) for column, value in row.items()} for pivot, row in rows.items()}
+        for rows in (equal_to, _solved_for_pivots(redundant))
+    )
+    return Restriction(matrices, variables, equations, dropped, implied)
 
 
 def rounded_restriction(data: Data, W: Any, accuracy: float) -> Restriction:
     n, K = data.states.size, _as_sparse(data.K)
     Q, pivots = _rounded_basis(quantities(W, K, accuracy), _feeds_nothing(data), accuracy)
-    _, redundant = _rounded_basis(W, _equations_of(pivots, data), accuracy)
+    W, redundant = _rounded_basis(W, _equations_of(pivots, data), accuracy)
     variables, equations = _others(pivots, n), _others(redundant, n)
 
     equal_to = -Q[:, variables]
@@ -81,11 +82,23 @@ def rounded_restriction(data: Data, W: Any, accuracy: float) -> Restriction:
         nonzero = values != 0
         result = Entries.from_triples(cells.row[nonzero], cells.col[nonzero], values[nonzero], cells.shape)
         matrices[name] = replace(result, dense=entries.dense or entries.is_sympy)
-    dropped = {
-        pivot: dict(zip(variables[row != 0].tolist(), row[row != 0].tolist(), strict=True))
-        for pivot, row in zip(pivots, equal_to, strict=True)
+    dropped, implied = (
+        _solved_for_pivots({pivot: _as_row(row) for pivot, row in zip(columns, basis, strict=True)})
+        for columns, basis in ((pivots, Q), (redundant, W))
+    )
+    return Restriction(matrices, variables, equations, dropped, implied)
+
+
+def _solved_for_pivots(basis: Mapping[int, Row]) -> dict[int, Row]:
+    """Each row sums to zero and is 1 at its pivot."""
+    return {
+        pivot: {column: -value for column, value in sorted(row.items()) if column not in basis}
+        for pivot, row in sorted(basis.items())
     }
-    return Restriction(matrices, variables, equations, dict(sorted(dropped.items())))
+
+
+def _as_row(vector: Any) -> Row:
+    return dict(zip(np.flatnonzero(vector).tolist(), vector[vector != 0].tolist(), strict=True))
 
 
 def _feeds_nothing(data: Data) -> Bools:
