@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 from .._text import count
 from ..errors import ModelError
-from ..model.reading import is_matrix
+from ..model.reading import is_matrix, refuse_typed_matrix
 from ..model.system import DescriptorSystem
 from .objects.python_control import from_control
 from .objects.scipy_signal import from_scipy
@@ -44,6 +44,7 @@ def as_system(sys: Any) -> DescriptorSystem:
     if any(module.startswith("scipy.signal") for module in modules):
         return from_scipy(sys)
 
+    refuse_typed_matrix("The system", sys)
     if isinstance(sys, str | os.PathLike):
         raise ModelError("Expected a system, not a file name: read the file with structctrl.load first.")
     if isinstance(sys, dict) and "ode" in sys:
@@ -86,6 +87,8 @@ def question_on_outputs(question: Callable[Arguments, Answer]) -> Callable[Argum
 
 
 def _are_loose_matrices(args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
+    if len(args) > 1:
+        refuse_typed_matrix("A", args[0])
     return (len(args) > 1 and is_matrix(args[0])) or not kwargs.keys().isdisjoint("ABCD")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,6 +20,9 @@ from .entries import Entries
 from .entry_checks import check_size, not_finite
 
 _EMPTY_SHAPES = ((0, 0), (0, 1), (1, 0))  # What [] and MATLAB's empty matrix become.
+_TYPED_MATRIX = re.compile(r"\s*(?:\w+\s*=\s*)?\[(.*)\]('?)[;\s]*", re.DOTALL)
+_PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_LONGEST_ECHO = 300  # Characters.
 _BY_NAME = "write DescriptorSystem(A=A, B=B, C=C, D=D), with those that you have"
 
 
@@ -59,6 +63,23 @@ def read_feedthrough(matrix: Any, shape: tuple[int, int], tol: float = 0) -> Ent
 def is_matrix(candidate: Any) -> bool:
     """Whether `candidate` is of a type in which users give one matrix."""
     return isinstance(candidate, list | np.ndarray) or sparse.issparse(candidate) or _is_sympy_matrix(candidate)
+
+
+def refuse_typed_matrix(name: str, candidate: Any) -> None:
+    """Say what to type in place of a MATLAB literal between quotes, such as "[0 1; -2 -3]"."""
+    literal = _TYPED_MATRIX.fullmatch(candidate) if isinstance(candidate, str) else None
+    if not literal:
+        return
+    rows = [cells for row in re.split("[;\n]", literal[1]) if (cells := row.replace(",", " ").split())]
+    example = "as in [[0, 1], [-2, -3]] for [0 1; -2 -3]"
+    is_plain = len(candidate) <= _LONGEST_ECHO and all(_PLAIN_NUMBER.fullmatch(cell) for row in rows for cell in row)
+    if is_plain and len(set(map(len, rows))) == 1:
+        in_order = zip(*rows, strict=True) if literal[2] else rows
+        example = "[" + ", ".join(f"[{', '.join(row)}]" for row in in_order) + "]"
+    raise ModelError(
+        f"{name} is a matrix between quotes. Type it as a list of rows, without the quotes: {example}. "
+        "Or put A = [...]; B = [...]; into a .m file, and load that."
+    )
 
 
 def _fit_as_for_ss(A: Any, B: Any, C: Any) -> bool:
@@ -123,6 +144,7 @@ def _is_sympy_matrix(matrix: Any) -> bool:
 
 
 def _as_array(name: str, matrix: Any) -> npt.NDArray[Any]:
+    refuse_typed_matrix(name, matrix)
     if np.ma.is_masked(matrix):
         raise ModelError(f"{name} has masked entries: fill them first, as in {name}.filled(0).")
     try:

@@ -90,3 +90,29 @@ def test_a_sampled_tuple_and_a_whole_system_are_told_what_to_type():
         sc.DescriptorSystem(plant)
     with pytest.raises(sc.ModelError, match="need no importer"):
         sc.from_control(plant)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda text: sc.DescriptorSystem(A=text, B=B),
+        lambda text: sc.check_controllability((text, "[0; 1]")),
+        lambda text: sc.check_controllability(text, "[0; 1]"),
+        sc.check_controllability,
+        sc.load,
+    ],
+)
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("[0 1.5; -2, -3e2]", ": [[0, 1.5], [-2, -3e2]]."),
+        ("A = [1 2\n 3 4]';", ": [[1, 3], [2, 4]]."),
+        ("[1 - 2; 3 * 4]", "as in [[0, 1], [-2, -3]]"),
+        ("[" + "1 " * 500 + "]", "as in [[0, 1], [-2, -3]]"),
+    ],
+    ids=["plain", "transposed", "computed", "long"],
+)
+def test_a_matlab_literal_is_told_what_to_type(call, text, advice):
+    with pytest.raises(sc.ModelError) as refusal:
+        call(text)
+    assert advice in str(refusal.value)

@@ -18,9 +18,9 @@ from .time_step import find_time_step
 
 # What files call each list of labels, in lower case.
 _LABEL_FIELDS = {
-    "states": ("states", "state_labels", "state_names", "statename", "statenames", "names", "name"),
-    "inputs": ("inputs", "input_labels", "input_names", "inputname", "inputnames"),
-    "outputs": ("outputs", "output_labels", "output_names", "outputname", "outputnames"),
+    "states": ("states", "state_labels", "state_names", "statename", "statenames", "statevars", "names", "name"),
+    "inputs": ("inputs", "input_labels", "input_names", "inputname", "inputnames", "inputvars"),
+    "outputs": ("outputs", "output_labels", "output_names", "outputname", "outputnames", "outputvars"),
     "equations": ("equations", "equation_labels"),
 }
 

@@ -1,8 +1,8 @@
 """Text in a legacy code page, which nothing in a file names.
 
-It is read as Windows-1252 where it is spelled like Western text, and in a Japanese, Chinese, Korean or Cyrillic code
-page where that gives a common word. The rest is marked as lost. That does no harm in a title or a comment, and a
-label with the mark is refused.
+It is read in a Japanese, Chinese, Korean or Cyrillic code page where that gives a common word, and otherwise as
+Windows-1252. A note quotes the words that result, since some bytes have two good readings. What Windows-1252 cannot
+be is marked as lost. That does no harm in a title or a comment, and a label with the mark is refused.
 """
 
 from __future__ import annotations
@@ -13,18 +13,19 @@ from ..._text import listing
 from ...errors import ModelError
 from ...model.system import DescriptorSystem
 from .eastern_text import eastern_code_page, is_common_word
-from .western_text import has_only_usual_signs, spelling_of
 
 LOST = "\ufffd"  # Stands for characters that could not be decoded.
-REMEDY = 'The text is not UTF-8, and its code page is unknown or mixed: save it as UTF-8 (in Excel, "CSV UTF-8").'
+REMEDY = (
+    "The text is not UTF-8, and its code page is unknown or mixed: give encoding (--encoding), "
+    'or save it as UTF-8 (in Excel, "CSV UTF-8").'
+)
 
-_END_OF_NOTE = "; save it as UTF-8 if names look wrong."
+_END_OF_NOTE = "; if names look wrong, give encoding (--encoding) or save it as UTF-8."
 _LONGEST_BY_CHANCE = 4  # Bytes. No longer common word is valid UTF-8.
 _JAPANESE_ESCAPE = b"\x1b$"  # ISO-2022-JP stays within ASCII, and so would pass for UTF-8.
-_ASCII_RUN = re.compile(rb"[\x00-\x7f]+")
 # Numbers tell nothing, and are most of a large file. So only what lies near other characters is looked at.
 _FAR_FROM_OTHER_BYTES = re.compile(rb"(?<=[\x00-\x7f]{40})([\x00-\x7f]+)(?=[\x00-\x7f]{40})")
-_LOST_RUN = re.compile(r"[^\x00-\x7f]+\\?")  # In Shift JIS, the second byte of a character may be a backslash.
+_RUN_BEYOND_ASCII = re.compile(rb"([^\x00-\x7f]+)")
 _WORD = re.compile(r"[\w\x80-\U0010ffff]+")
 _START_OF_UTF8 = re.compile(rb"[\xc2-\xd7\xe0-\xf4]")  # Arabic is left out, since "Ø²" has its bytes.
 # A short word in a code page may be valid UTF-8 by chance: one of two bytes in GBK or its like, or of three in DOS 866.
@@ -41,38 +42,21 @@ class LegacyDecoder:
 
     def __init__(self, whole: bytes) -> None:
         whole = _FAR_FROM_OTHER_BYTES.sub(b"\n", whole)
-        spelling = spelling_of(_as_western(whole))
-        self._is_western = spelling.has_western_words
         # Partly valid UTF-8 was pasted from two encodings. A character of two bytes is often valid by chance.
-        utf8_runs = [run for run in _runs_beyond_ascii(whole) if _START_OF_UTF8.match(run) and is_utf8(run)]
-        is_mixed = any(len(run) > 2 for run in utf8_runs)
-        is_foreign = bool(spelling.foreign) and not self._is_western
-        self.code_page = eastern_code_page(whole) if is_foreign and not is_mixed else None
-        self._is_all_lost = is_foreign or bool(utf8_runs)
+        self._utf8_runs = {run for run in _runs_beyond_ascii(whole) if _START_OF_UTF8.match(run) and is_utf8(run)}
+        is_mixed = any(len(run) > 2 for run in self._utf8_runs)
+        self.code_page = None if is_mixed else eastern_code_page(whole)
 
     def decode(self, raw: bytes) -> str:
         if self.code_page:
             return raw.decode(self.code_page.codec, "replace")
-        return "".join(self._read_western(_as_western(passage)) for passage in _FAR_FROM_OTHER_BYTES.split(raw))
+        runs = _RUN_BEYOND_ASCII.split(raw)
+        return "".join(LOST if run in self._utf8_runs else run.decode("cp1252", "replace") for run in runs)
 
     def note(self, source: str, text: str) -> str:
         """Say how `source` was read, and quote the words of its `text` that depend on that."""
         name = self.code_page.name if self.code_page else "Windows-1252"
         return f"{source} is not UTF-8 and was read as {name}, which gives {_quoted_words(text)}{_END_OF_NOTE}"
-
-    def _read_western(self, passage: str) -> str:
-        if has_only_usual_signs(passage):
-            return passage
-        if self._is_all_lost:
-            return _LOST_RUN.sub(LOST, passage)
-        spelling = spelling_of(passage)
-        unread = spelling.foreign if self._is_western else spelling.foreign + spelling.doubtful
-        pieces, position = [], 0
-        for start, end in sorted(word.span() for word in unread):
-            end += passage.startswith("\\", end)
-            pieces += [passage[position:start], _LOST_RUN.sub(LOST, passage[start:end])]
-            position = end
-        return "".join(pieces) + passage[position:]
 
 
 def is_utf8(raw: bytes) -> bool:
@@ -109,13 +93,9 @@ def refuse_lost_labels(system: DescriptorSystem) -> None:
 
 
 def _runs_beyond_ascii(raw: bytes) -> set[bytes]:
-    return set(_ASCII_RUN.split(raw)) - {b""}
+    return set(_RUN_BEYOND_ASCII.findall(raw))
 
 
 def _quoted_words(text: str) -> str:
     words = _WORD.findall(_FAR_FROM_OTHER_BYTES.sub(b"\n", text.encode()).decode())
     return listing([f'"{word[:30]}"' for word in dict.fromkeys(words) if not word.isascii()])
-
-
-def _as_western(raw: bytes) -> str:
-    return raw.decode("cp1252", errors="replace")

@@ -20,6 +20,7 @@ class Unreadable:
     """A variable that could not be read. That is an error only if the model needs it."""
 
     cause: str  # A whole message, with the remedy.
+    kind: str = "unreadable"  # What a list of the file's variables says of it.
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,9 @@ class Contents:
 
     def is_text(self, name: str) -> bool:
         return isinstance(self.variables[name], list)
+
+    def is_unreadable(self, name: str) -> bool:
+        return isinstance(self.variables[name], Unreadable)
 
     def is_empty(self, name: str) -> bool:
         """Whether it is MATLAB's [], {} or '', all of which say that there is nothing."""
@@ -75,7 +79,7 @@ class Contents:
             return f"{printable(name)} ({rows}×{columns})"
         value = self.variables[name]
         if isinstance(value, Unreadable):
-            return f"{printable(name)} (unreadable)"
+            return f"{printable(name)} ({value.kind})"
         kind = value if isinstance(value, str) else "text"
         return f"{printable(name)} ({kind})"
 
@@ -83,7 +87,8 @@ class Contents:
         """The error for a variable that the model needs, but which holds no matrix."""
         value = self.variables[name]
         if isinstance(value, Unreadable):
-            return ModelError(value.cause)
+            way_out = f" If it is no part of the model, give names (--names): {otherwise}." if otherwise else ""
+            return ModelError(value.cause + way_out)
         return self.ask_for_names(f"{self.describe(name)} is no matrix", example, otherwise)
 
     def ask_for_names(self, cause: str, example: str, otherwise: str = "") -> ModelError:

@@ -10,16 +10,14 @@ from ..._text import listing, printable
 from ...errors import ModelError
 from .kinds import TABLE_ENDINGS, UNREAD_KINDS, ending, holds_one_sheet, holds_one_sparse_matrix, kind_of
 
-# Matches A.mtx, baseA.mtx, base_a.csv, base.A and Ts.csv.
-_MEMBER_NAME = re.compile(
-    r"""
-    (?P<base>.*?)
-    (?P<letter>[ABCDEKM] | Ts | (?<![^\W_])(?:[abcdekm]|dt))    # A small letter must stand alone: data.csv is no A.
+_ENDING = r"""
     (?:\.(?P<ending>(?i:mtx|mm|csv|tsv|txt|dat|npy|npz|xlsx | mat|json|xls|xlsm|ods|h5|hdf5|pkl|pickle)))?
     (?i:\.(?:gz|bz2|xz|zst|zip))?
-    """,
-    re.VERBOSE,
-)
+"""
+# Matches A.mtx, baseA.mtx, base_a.csv, base.A and Ts.csv. A small letter must stand alone: data.csv is no A.
+_LETTER_LAST = re.compile(r"(?P<base>.*?) (?P<letter>[ABCDEKM] | Ts | (?<![^\W_])(?:[abcdekm]|dt))" + _ENDING, re.X)
+# Matches A_cart.csv and A1.csv.
+_LETTER_FIRST = re.compile(r"(?P<letter>[ABCDEKMabcdekm] | Ts | dt) (?P<base>[-_.\ \d].*?)" + _ENDING, re.X)
 # No set is read from these. They are only noticed, so that an E.mat beside A.csv and B.csv is not passed over.
 _OTHER_ENDINGS = ("mat", "json", "xls", "xlsm", "ods", "h5", "hdf5", "pkl", "pickle")
 _OTHER_FAMILY = "other"
@@ -31,6 +29,7 @@ class FileSet:
 
     name: str
     family: str  # "text" and "workbook" hold tables; "mtx" and "numpy" hold matrices of a stated size.
+    has_suffix: bool  # Whether the base name follows the letter.
     files: dict[str, Path] = field(default_factory=dict)  # By capital letter, "Ts" or "dt".
     # The next two are errors only if this set is the one to load.
     duplicates: list[tuple[str, Path]] = field(default_factory=list)  # Such as A.tsv beside A.csv.
@@ -76,9 +75,19 @@ class FileSet:
 def sets_in(folder: Path) -> list[FileSet]:
     """The sets that may be a model, which are those with an A or an M."""
     paths = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
+    with_prefix = _sets_named(_LETTER_LAST, paths)
+    # A_B.csv can be read both ways. Its letter is the last, unless it would then be alone.
+    taken = {path for file_set in with_prefix if len(file_set.files) > 1 for path in file_set.paths}
+    others = [path for path in paths if path not in taken]
+    with_suffix = [file_set for file_set in _sets_named(_LETTER_FIRST, others) if len(file_set.files) > 1]
+    taken = {path for file_set in with_suffix for path in file_set.paths}
+    return [file_set for file_set in with_prefix if taken.isdisjoint(file_set.paths)] + with_suffix
+
+
+def _sets_named(pattern: re.Pattern[str], paths: list[Path]) -> list[FileSet]:
     sets: dict[str, dict[str, FileSet]] = {}  # By base name, and then by family.
     for path in paths:
-        match = _MEMBER_NAME.fullmatch(path.name)
+        match = pattern.fullmatch(path.name)
         if not match:
             continue
         base, letter = match["base"], match["letter"]
@@ -86,7 +95,9 @@ def sets_in(folder: Path) -> list[FileSet]:
         if not match["ending"] and not (base.endswith(".") and letter.isupper()):
             continue
         family = _family(path)
-        empty_set = FileSet(base.rstrip("._- ") or folder.resolve().name, family)
+        has_suffix = pattern is _LETTER_FIRST
+        name = (base.lstrip("._- ") if has_suffix else base.rstrip("._- ")) or path.parent.resolve().name
+        empty_set = FileSet(name, family, has_suffix)
         key = letter if letter == "dt" else letter.capitalize()
         sets.setdefault(base, {}).setdefault(family, empty_set).add(key, path)
 

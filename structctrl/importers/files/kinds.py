@@ -9,6 +9,7 @@ import zlib
 from pathlib import Path
 
 TABLE_ENDINGS = ("csv", "tsv", "txt", "dat")
+SCRIPT_ENDINGS = ("m", "mo", "py", "jl")
 
 # Kinds that are recognized only to say what to do instead.
 UNREAD_KINDS = {
@@ -34,6 +35,7 @@ _TEXT_PATTERNS = (
     (re.compile(rb"\A\s*# Created by Octave( \d|\s*\n)"), "mat"),
     (re.compile(rb"\A\s*(<[?!].*)?<fmiModelDescription", re.DOTALL), "xml"),
     (re.compile(rb"\A\s*%%?\s*MatrixMarket", re.IGNORECASE), "mtx"),
+    (re.compile(rb"\A\s*Linearized model: "), "lin"),
     (re.compile(rb'\A\s*\{\s*"'), "json"),
     (re.compile(rb"^\s*(\[equations\]|states\s*=\s*\[)", re.MULTILINE), "toml"),
     (re.compile(rb"\A\s*# name: .*\s+# type: "), "mat"),  # Last, since a model file may start with such comments.
@@ -73,7 +75,8 @@ def kind_of(path: Path) -> str:
     # Without byte-order marks and zero bytes, the ASCII of every Unicode encoding looks the same.
     text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     for pattern, kind in _TEXT_PATTERNS:
-        if pattern.search(text):
+        may_be_script = kind == "toml" and ending(path) in SCRIPT_ENDINGS  # It too may set states = [...].
+        if pattern.search(text) and not may_be_script:
             return kind
     return "xlsx" if ending(path) == "xlsm" else ending(path)
 

@@ -12,19 +12,31 @@ from typing import Any
 from ..._progress import stage
 from ..._text import listing, printable, suggestion
 from ...errors import ModelError
+from ...model.reading import refuse_typed_matrix
 from ...model.system import DescriptorSystem, check_scalars
-from .code_pages import LOST, REMEDY, refuse_lost_labels
+from .code_pages import refuse_lost_labels
 from .contents import Contents
 from .description import assemble_described
 from .file_sets import FileSet, sets_in
 from .json_file import json_variables, parse_json
-from .kinds import TABLE_ENDINGS, UNREAD_KINDS, ending, holds_one_sheet, holds_one_sparse_matrix, kind_of
+from .kinds import (
+    SCRIPT_ENDINGS,
+    TABLE_ENDINGS,
+    UNREAD_KINDS,
+    ending,
+    holds_one_sheet,
+    holds_one_sparse_matrix,
+    kind_of,
+)
 from .roles import Names, assign_roles
 from .set_reader import load_set
 from .text import decoding_as, read_text
 
 _SINGLE_FILE_ENDINGS = ("mat", "npz", "json", "toml", "xlsx", "xlsm", "fmu")  # One such file holds a whole model.
-_KNOWN_KINDS = ".mat, .toml, .json, .npz, .xlsx, .fmu, or a set such as A.csv, B.csv (or .mtx, .npy)"
+_KNOWN_KINDS = (
+    ".mat, .toml, .json, .npz, .xlsx, .fmu, .lin, matrices written out in .m, .mo, .py or .jl, "
+    "or a set such as A.csv, B.csv (or .mtx, .npy)"
+)
 
 
 @stage("Reading the model")
@@ -41,13 +53,15 @@ def load(
     ----------
     path : str or path-like
         A MATLAB or Octave file (``.mat``), a model file (``.toml``), a ``.json`` or ``.npz`` file, a workbook
-        (``.xlsx``), or an FMI unit (``.fmu``, or its ``modelDescription.xml``).
+        (``.xlsx``), an FMI unit (``.fmu``, or its ``modelDescription.xml``), OpenFAST's ``.lin``, OpenModelica's
+        linearized model (``.mo``, ``.m``, ``.py``, ``.jl``), or a MATLAB script whose matrices are plain numbers.
         For a set of files with one matrix each (CSV, Matrix Market, ``.npy``), give any one of them, or their folder.
     names : dict, optional
         The variable for each role, where the file leaves it open: ``{"A": "FOM.Af", "B": "FOM.Bf"}``. The roles are
         K (or E), A, B, C, D, mass, damping, stiffness, dt, states, inputs, outputs and equations. None leaves a role
         empty. The role system stands alone, and chooses an ``ss`` object: ``{"system": "G.G_cart"}``, or
-        ``{"system": "linsys1[3]"}`` from an array of models, counted from 0. Model files and units take no `names`.
+        ``{"system": "linsys1[3]"}`` from an array of models, counted from 0. Model files, units and ``.lin``
+        files take no `names`.
     tol : float, default 0
         Entries of at most this magnitude are zero.
     encoding : str, optional
@@ -90,6 +104,8 @@ def load(
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"load takes the name of a file or a folder, not a {type(path).__name__}.")
     check_scalars(0, tol)
+    if not os.path.exists(path):
+        refuse_typed_matrix("The file's name", path)
     path = Path(os.path.expanduser(path))  # Unlike Path.expanduser, it lets a file be called ~plant.mat.
     try:
         with decoding_as(encoding):
@@ -98,8 +114,7 @@ def load(
         return system
     except ModelError as error:
         # The path is added here once, so that no reader has to. A library's own error stays the cause.
-        cause = REMEDY if LOST in str(error) else str(error)  # Undecoded text is the cause, whatever it broke.
-        raise ModelError(f"{printable(path)}: {cause}") from error.__cause__
+        raise ModelError(f"{printable(path)}: {error}") from error.__cause__
     except MemoryError:
         cause = "Memory is short for a model of this size: free some, and store a large matrix as sparse."
         raise ModelError(f"{printable(path)}: {cause}") from None
@@ -108,19 +123,26 @@ def load(
 
 
 def _load_folder(folder: Path, names: Names | None, tol: float) -> DescriptorSystem:
-    if (description := folder / "modelDescription.xml").is_file():  # An unpacked FMI unit.
-        return _load_file(description, names, tol)
+    for description in (folder / "modelDescription.xml", folder / "modelDescription.xml.gz"):  # An unpacked FMI unit.
+        if description.is_file():
+            return _load_file(description, names, tol)
+
+    def files(*endings: str) -> list[Path]:
+        return sorted(path for path in folder.iterdir() if ending(path) in endings)
+
+    # A_old.csv and B_old.csv are most likely a copy, so they count only where there is no other model.
     file_sets = sets_in(folder)
+    whole_models = set(files(*_SINGLE_FILE_ENDINGS)).difference(*(file_set.paths for file_set in file_sets))
+    if whole_models or not all(file_set.has_suffix for file_set in file_sets):
+        file_sets = [file_set for file_set in file_sets if not file_set.has_suffix]
     # Binary files and workbooks beside a set of text files are most likely what it was exported from.
     file_sets = [file_set for file_set in file_sets if file_set.family in ("text", "mtx")] or file_sets
     if len(file_sets) == 1:
         return load_set(file_sets[0], names, tol)
 
     # List one file for each model, for the user to choose from.
-    if file_sets:
-        models = [next(iter(file_set.files.values())) for file_set in file_sets]
-    else:
-        models = sorted(path for path in folder.iterdir() if ending(path) in _SINGLE_FILE_ENDINGS)
+    models = [next(iter(file_set.files.values())) for file_set in file_sets]
+    models = models or files(*_SINGLE_FILE_ENDINGS) or files("lin") or files(*SCRIPT_ENDINGS)
     if not models:
         if packed := [path.name for path in sorted(folder.iterdir()) if path.is_file() and kind_of(path) == "packed"]:
             raise ModelError(f"The folder holds no model that can be read as it is: unpack {listing(packed)}.")
@@ -163,6 +185,10 @@ def _load_file(path: Path, names: Names | None, tol: float) -> DescriptorSystem:
         from .fmi.system import load_fmi
 
         return load_fmi(path, names)
+    if kind == "lin":
+        from .openfast import load_openfast
+
+        return load_openfast(path, names, tol)
     if kind == "npz":
         from .numpy_archive import read_npz
 
@@ -171,6 +197,10 @@ def _load_file(path: Path, names: Names | None, tol: float) -> DescriptorSystem:
     # Any other file holds at most one matrix, and stands for the set that it belongs to.
     if file_set := _set_of(path):
         return load_set(file_set, names, tol)
+    if kind in SCRIPT_ENDINGS:  # Only now, since plant.M is the mass matrix of a set.
+        from .script import load_script
+
+        return load_script(path, kind, names, tol)
     if kind == "npy":
         raise ModelError("One file holds one matrix: name the files A.npy, B.npy, and so on, or use numpy.savez.")
     if kind in ("mtx", *TABLE_ENDINGS):

@@ -143,6 +143,9 @@ class _Search:
             # Beside a square matrix, a scalar `a` or `m` is only a parameter.
             square = [name for name in matrices if _is_square_and_no_scalar(contents.shape(name))]
             candidates = square or matrices
+            for name in filter(contents.is_unreadable, sorted(named)):  # So it is beside one that could not be read.
+                if not square and (field_name(name) == letter or not matrices):
+                    raise contents.no_matrix(name, f"{role}=…")
         return self._take(role, candidates, called=letter)
 
     def _take_descriptor_matrix(self) -> None:
@@ -345,9 +348,12 @@ class _Search:
         return [name for name in named if name not in in_use]
 
     def _siblings(self, letter: str) -> list[str]:
-        matrices = [name for name in self._unused(letter) if self.contents.is_matrix(name)]
-        # Beside a matrix K, a scalar k is only a parameter.
-        return [name for name in matrices if self.contents.shape(name) != (1, 1)] or matrices
+        named = self._unused(letter)
+        matrices = [name for name in named if self.contents.is_matrix(name)]
+        # Beside a matrix K, even one that could not be read, a scalar k is only a parameter.
+        larger = [name for name in matrices if self.contents.shape(name) != (1, 1)]
+        has_unreadable = any(self.contents.is_unreadable(name) and self._is_spelt_alike(name) for name in named)
+        return larger if larger or has_unreadable else matrices
 
     def _siblings_of_shape(self, letter: str, shape: tuple[int, int]) -> list[str]:
         return [name for name in self._siblings(letter) if self.contents.shape(name) == shape]
@@ -372,7 +378,7 @@ class _Search:
                     continue
                 if self._is_spelt_alike(name) or (self.strict and not contents.is_text(name)):
                     raise contents.no_matrix(name, f"{role}=…", f"{role}=None to go without it")
-                self.roles.left_out[name] = "it is no matrix"
+                self.roles.left_out[name] = "it was not read" if contents.is_unreadable(name) else "it is no matrix"
 
     def _take(self, role: str, candidates: list[str], called: str | None = None) -> bool:
         """Give the role to the only candidate. Return whether there is one."""

@@ -10,11 +10,12 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..._text import printable
 from ...errors import ModelError
-from .code_pages import LegacyDecoder, doubts_about_utf8, is_utf8, refuse_escapes
+from .code_pages import LOST, REMEDY, LegacyDecoder, doubts_about_utf8, is_utf8, refuse_escapes
 from .limits import MAX_TEXT_BYTES
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
@@ -38,8 +39,15 @@ PLAIN_PUNCTUATION = str.maketrans(
 
 _NONZERO_BEFORE_EXPONENT = re.compile(r"[^eEdD]*[1-9]")
 
+
+@dataclass
+class _Decoding:
+    stated: str | None = None
+    was_guessed: bool = False
+
+
 # It concerns no reader but this module, and so is not handed down through all of them.
-stated_encoding: ContextVar[str | None] = ContextVar("stated_encoding", default=None)
+_decoding: ContextVar[_Decoding] = ContextVar("decoding")
 
 
 @contextmanager
@@ -50,11 +58,29 @@ def decoding_as(encoding: str | None) -> Iterator[None]:
             "A".encode(encoding)
     except (LookupError, TypeError, ValueError):
         raise ModelError(f'"{printable(encoding)}" is no encoding: give one such as cp1251, gbk or utf-8.') from None
-    token = stated_encoding.set(encoding)
+    token = _decoding.set(decoding := _Decoding(encoding))
     try:
         yield
+    except ModelError as error:
+        if LOST in str(error):  # Undecoded text is the cause, whatever it broke.
+            raise ModelError(REMEDY) from None
+        if decoding.was_guessed:  # In Shift JIS, the second byte of a character may be a backslash or a bar.
+            hint = "The text was taken for Windows-1252; if it is not, give encoding (--encoding) or save it as UTF-8."
+            raise ModelError(f"{error} {hint}") from error.__cause__
+        raise
     finally:
-        stated_encoding.reset(token)
+        _decoding.reset(token)
+
+
+def stated_encoding() -> str | None:
+    return _decoding.get(_Decoding()).stated
+
+
+def decode_as_stated(raw: bytes, encoding: str) -> str:
+    try:
+        return raw.decode(encoding)
+    except UnicodeError:
+        raise ModelError(f"The text is not in {printable(encoding)}: give another encoding, or none.") from None
 
 
 def read_text(path: Path, notes: list[str]) -> str:
@@ -72,7 +98,8 @@ def read_texts(paths: Mapping[str, Path], notes: list[str]) -> dict[str, str]:
         if text is None:
             text = decoder.decode(contents[key])
             notes.append(decoder.note(paths[key].name, text))
-        elif not stated_encoding.get():
+            _decoding.get(_Decoding()).was_guessed = not decoder.code_page
+        elif not stated_encoding():
             notes += doubts_about_utf8(paths[key].name, contents[key])
         tidy_texts[key] = _tidy(text)
     return tidy_texts
@@ -80,11 +107,8 @@ def read_texts(paths: Mapping[str, Path], notes: list[str]) -> dict[str, str]:
 
 def _unicode_text(raw: bytes) -> str | None:
     """None stands for a legacy code page."""
-    if (stated := stated_encoding.get()) and not raw.startswith(tuple(mark for mark, _ in _BYTE_ORDER_MARKS)):
-        try:
-            return raw.decode(stated)
-        except UnicodeError:
-            raise ModelError(f"The text is not in {printable(stated)}: give another encoding, or none.") from None
+    if (stated := stated_encoding()) and not raw.startswith(tuple(mark for mark, _ in _BYTE_ORDER_MARKS)):
+        return decode_as_stated(raw, stated)
     refuse_escapes(raw)
     encoding = _unicode_encoding(raw)
     if encoding == "utf-8":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ..._text import count
 from ..analysis import ValueAnalysis
 
 
@@ -48,8 +49,12 @@ def within_accuracy(analysis: ValueAnalysis) -> str:
     """How closely floating point judged the numbers."""
     if analysis.source == "stated":
         return f"within {analysis.numbers.stated}"
-    if analysis.source == "differences":
-        return f"within the accuracy of its linearization by differences (about {analysis.accuracy:.0e})"
+    if (own := analysis.data.accuracy) and not analysis.symbolic:
+        if own.digits:
+            return f"within the accuracy of its {count(own.digits, 'printed digit')}"
+        # A part that was cut out of a model keeps only the one figure.
+        origin = "its linearization by differences" if own.errors else "the model that it is a part of"
+        return f"within the accuracy of {origin} (about {analysis.accuracy:.0e})"
     if analysis.rounded is not None and analysis.rounded.guesses.single_precision:
         return f"within the rounding of its single-precision numbers (about {analysis.accuracy:.0e})"
     return "within rounding"

@@ -1,4 +1,4 @@
-"""Text in a legacy code page keeps its labels or is refused. The oracle is the same text in UTF-8."""
+"""Text in a legacy code page keeps its labels, or asks for `encoding`. The oracle is the same text in UTF-8."""
 
 import json
 
@@ -21,26 +21,31 @@ TWO_READINGS = {
 
 @pytest.fixture
 def load(tmp_path):
-    def write_and_load(form, names, encoding):
-        return sc.load(write_model(tmp_path, form, names, encoding))
+    def write_and_load(form, names, written_in, **options):
+        return sc.load(write_model(tmp_path, form, names, written_in), **options)
 
     return write_and_load
 
 
 def is_kept(load, form, names, encoding):
-    """False stands for a refusal with the remedy. Anything else fails."""
+    """False stands for a refusal or a note that offers `encoding`, which must then settle it. Anything else fails."""
+    wanted = labels_of(load(form, names, "utf-8-sig"))
     try:
-        found = labels_of(load(form, names, encoding))
+        system = load(form, names, encoding)
+        if labels_of(system) == wanted:
+            return True
+        said = str(system)
+        assert "read as Windows-1252" in said
     except sc.ModelError as error:
-        if "save it as UTF-8" not in str(error):
-            raise
-        return False
-    assert found == labels_of(load(form, names, "utf-8-sig"))
-    return True
+        said = str(error)
+    assert "give encoding (--encoding)" in said
+    stated = load(form, names, encoding, encoding=encoding)
+    assert (labels_of(stated), "UTF-8" in str(stated)) == (wanted, False)
+    return False
 
 
 @pytest.mark.parametrize("encoding", EASTERN)
-def test_eastern_sets_are_mostly_kept_and_never_garbled(load, rng, encoding):
+def test_eastern_sets_are_mostly_kept_and_never_garbled_unsaid(load, rng, encoding):
     pool = [label for label in EASTERN[encoding] if label not in TWO_READINGS.get(encoding, ())]
     kept = [is_kept(load, form, draw(rng, pool), encoding) for form in FORMS * 15]
     assert sum(kept) > len(kept) / 2
@@ -56,6 +61,16 @@ def test_each_label_alone(load, encoding):
             assert f'which gives "{two_readings[label].strip("I []")}"' in system.notes[-1]
         else:
             is_kept(load, "json", [label], encoding)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("label", ["Tà", "ê", "dù", "Äx"])
+def test_short_western_labels_load_as_in_the_first_release(load, form, label):
+    assert is_kept(load, form, ["x", label, "u"], "cp1252")
+
+
+def test_a_byte_order_mark_outranks_the_stated_encoding(load):
+    assert load("csv", ["Höhe", "u"], "utf-8-sig", encoding="cp1251").state_labels == ("Höhe",)
 
 
 def test_western_labels_are_kept(load, rng):
@@ -102,7 +117,7 @@ def test_the_note_names_the_code_page(load, encoding, names, note):
         ("cp1250", ["siła", "prędkość"]),
     ],
 )
-def test_what_the_rules_leave_open_is_refused(load, form, encoding, names):
+def test_what_the_rules_leave_open_is_settled_by_encoding(load, form, encoding, names):
     assert not is_kept(load, form, names, encoding)
 
 
@@ -111,7 +126,6 @@ def test_what_the_rules_leave_open_is_refused(load, form, encoding, names):
     [
         [("Höhe", "cp1252"), ("señal", "utf-8")],
         [("速度", "gbk"), ("温度", "utf-8")],
-        [("ток", "cp1251"), ("Höhe", "cp1252")],
     ],
 )
 def test_mixed_encodings_are_refused(tmp_path, parts):
@@ -133,7 +147,7 @@ def test_a_set_has_one_code_page(tmp_path):
     for letter, encoding in zip("ABC", ("cp932", "cp932", "utf-8"), strict=True):
         paths[letter].write_bytes(texts[letter].encode(encoding))
     assert read_texts(paths, []) == texts
-    assert read_text(paths["B"], []) == "\ufffd"
+    assert read_text(paths["B"], []) == "力".encode("cp932").decode("cp1252")
 
 
 @pytest.mark.parametrize(("encoding", "label"), [("cp1252", "„Größe“"), ("cp932", "速度表"), ("cp1251", "ток")])
@@ -182,9 +196,8 @@ def test_octave_text_in_a_code_page(tmp_path, encoding, names, page):
 
 def test_octave_text_in_an_unknown_code_page(tmp_path):
     (tmp_path / "model.mat").write_bytes(octave_text("Iя".encode("cp1251"), b"x "))
-    with pytest.raises(sc.ModelError, match="save it as UTF-8"):
-        sc.load(tmp_path)
-    assert sc.load(tmp_path, names={"states": None}).nstates == 2
+    assert 'read as Windows-1252, which gives "Iÿ"' in str(sc.load(tmp_path))
+    assert sc.load(tmp_path, encoding="cp1251").state_labels == ("Iя", "x")
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,8 @@ def cautions(
     """`outputs` are those that the system has, and `idle_inputs` the labels of the empty columns of B."""
     yield from _unstated(description.derivatives, columns, "state derivatives", concerns="both")
     yield from _unstated(outputs, columns, "outputs", concerns="outputs")
+    yield from _through_discrete(description.derivatives, concerns="both")
+    yield from _through_discrete(outputs, concerns="outputs")
 
     if all(derivative.dependencies == () for derivative in description.derivatives):
         yield Caution(
@@ -41,6 +43,23 @@ def cautions(
             "This co-simulation unit provides no directional derivatives, so its lists of states and dependencies "
             "need not be complete, and the verdict may be wrong.",
             "Export the unit for model exchange, or with directional derivatives.",
+        )
+
+
+def _through_discrete(unknowns: list[Unknown], concerns: str) -> Iterator[Caution]:
+    links = [
+        (other.name, unknown.variable.name)
+        for unknown in unknowns
+        for other in unknown.dependencies or ()
+        if other.discrete
+    ]
+    if links:
+        discrete, dependent = (listing(list(dict.fromkeys(names)), _NAMES_SHOWN) for names in zip(*links, strict=True))
+        yield Caution(
+            f"An input or a state may act on {dependent} through the clocked or discrete {discrete}. "
+            "The pattern leaves such paths out, so a no may be wrong.",
+            "Export the continuous plant alone, with its inputs behind the sampled blocks.",
+            concerns,
         )
 
 

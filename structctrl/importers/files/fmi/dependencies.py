@@ -13,6 +13,7 @@ from .description import Unknown, Variable
 
 # A few lines can claim huge arrays, and an unstated list stands for a full row.
 _MAX_ELEMENTS = 1_000_000
+_MAX_LABEL_CHARACTERS = 100_000_000  # Each element's label repeats the name, and has an index for each dimension.
 _MAX_ENTRIES = 25_000_000
 
 
@@ -59,6 +60,11 @@ def check_arrays(variables: list[Variable]) -> None:
             f"The arrays of states, inputs and outputs are above the limit of {_MAX_ELEMENTS:,} elements: "
             "export a smaller model."
         )
+    if (
+        sum(variable.size * (len(variable.name) + 2 * len(variable.shape)) for variable in variables)
+        > _MAX_LABEL_CHARACTERS
+    ):
+        raise ModelError("The arrays have too many dimensions, or too long names, for their size: export flat arrays.")
 
 
 def pattern(unknowns: list[Unknown], columns: Columns) -> Any:

@@ -26,6 +26,7 @@ class Variable:
     name: str
     causality: str
     continuous: bool  # Real-valued and continuous in time.
+    discrete: bool  # Computed at events or ticks of a clock.
     value_reference: int  # Real variables that share one are aliases: one quantity under several names.
     derivative_of: int | None  # The reference to the state, if this is a derivative.
     shape: tuple[int, ...] = ()
@@ -142,10 +143,13 @@ def _variable(element: Element, typed: Element, shape: tuple[int, ...]) -> Varia
     causality = element.get("causality", "local")
     is_parameter = causality.lower().endswith("parameter")  # Calculated and structural ones too.
     variability = element.get("variability", "fixed" if is_parameter else "continuous")
+    continuous = typed.tag in _REAL_TYPES and variability == "continuous"
+    is_computed = causality in ("local", "output") and variability in ("discrete", "continuous")
     return Variable(
         name=element.get("name", ""),
         causality=causality,
-        continuous=typed.tag in _REAL_TYPES and variability == "continuous",
+        continuous=continuous,
+        discrete=is_computed and not continuous,
         value_reference=_number(element, "valueReference"),
         derivative_of=_number(typed, "derivative") if "derivative" in typed.attrib else None,
         shape=shape,

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, ParseError
 from ...._text import printable
 from ....errors import ModelError
 from ..limits import MAX_TEXT_BYTES
+from ..text import read_bytes, stated_encoding
 
 DESCRIPTION_FILE = "modelDescription.xml"
 _ROOT_TAG = "fmiModelDescription"
@@ -42,8 +43,7 @@ def _description_bytes(path: Path) -> bytes:
     with path.open("rb") as stream:
         is_archive = stream.read(len(_ZIP_MARK)) == _ZIP_MARK
     if not is_archive:
-        _check_length(path.stat().st_size)
-        return path.read_bytes()
+        return read_bytes(path)
     try:
         with zipfile.ZipFile(path) as archive:
             members = _descriptions_in(archive)
@@ -80,6 +80,8 @@ def _decode(raw: bytes) -> str:
         encoding = "utf-16"
     elif raw.startswith((b"<\0", b"\0<")):
         encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    elif (stated := stated_encoding()) and not raw.startswith(codecs.BOM_UTF8):
+        encoding = stated
     elif declared and not declared[1].lower().startswith(b"utf"):  # What can be read as ASCII is no UTF-16.
         encoding = declared[1].decode()
     else:

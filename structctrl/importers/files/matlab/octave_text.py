@@ -20,7 +20,7 @@ from ....errors import ModelError
 from ....model.entry_checks import check_size
 from ..code_pages import LegacyDecoder, doubts_about_utf8, is_utf8
 from ..limits import MAX_STRUCT_DEPTH
-from ..text import read_bytes, read_text
+from ..text import decode_as_stated, read_bytes, read_text, stated_encoding
 from .workspace import Cell, Object, Struct, unreadable
 
 _RECORD = re.compile(rb"^# name: *(.*?) *\n# type: *(?:global )?(.*?) *(?:\n|\Z)", re.MULTILINE)
@@ -35,6 +35,9 @@ _CONTAINER_TYPES = ("cell", "scalar struct", "struct", "class", "function handle
 _COMPLEX_PUNCTUATION = bytes.maketrans(b"(,)", b"   ")
 _LONGEST_RANGE = 1_000_000  # A longer one is a time axis.
 _LARGEST_DENSE = 1000  # A larger diagonal or permutation matrix stays sparse.
+# Ranges and such matrices take far more memory than text, so the numbers that are spelt out for a file are limited.
+_ROOM = 20_000_000
+_ALWAYS_ROOM_FOR = 1000
 _DEEPEST = 5 * MAX_STRUCT_DEPTH  # A field of a struct array or an object lies in a cell, and so takes two levels.
 
 
@@ -46,7 +49,7 @@ def is_octave_text(start: bytes) -> bool:
 
 def read_octave_text(path: Path, notes: list[str]) -> dict[str, Any]:
     """Return the variables. A guessed encoding goes into `notes`."""
-    reader = _Reader(_bytes_as_written(path))
+    reader = _Reader(*_bytes_as_written(path))
     values: dict[str, Any] = {}
     try:
         while reader.has_more():
@@ -59,18 +62,20 @@ def read_octave_text(path: Path, notes: list[str]) -> dict[str, Any]:
         ) from None
     if reader.legacy_texts:
         notes.append(reader.decoder.note(path.name, "\n".join(reader.legacy_texts)))
-    notes += doubts_about_utf8(path.name, reader.text)
+    if not reader.encoding:
+        notes += doubts_about_utf8(path.name, reader.text)
     return values
 
 
-def _bytes_as_written(path: Path) -> bytes:
-    """Undo what an editor may have done. The file is read as bytes, since the lengths of texts count bytes."""
+def _bytes_as_written(path: Path) -> tuple[bytes, str | None]:
+    """Undo what an editor may have done. The lengths of texts count bytes, so return those and any stated encoding."""
     raw = read_bytes(path)
     if 0 in raw[:4]:
-        return read_text(path, []).encode()
+        return read_text(path, []).encode(), None
+    encoding = None if raw.startswith(codecs.BOM_UTF8) else stated_encoding()
     raw = raw.removeprefix(codecs.BOM_UTF8)
     line_end = re.search(rb"\r\n?|\n", raw)
-    return raw.replace(line_end[0], b"\n") if line_end else raw
+    return raw.replace(line_end[0], b"\n") if line_end else raw, encoding
 
 
 class _Record:
@@ -83,6 +88,8 @@ class _Record:
     def count(self, keyword: str) -> int:
         if not self.keywords.get(keyword, "").isdecimal():
             raise ValueError(f'the line "# {keyword}:" is missing or holds no whole number')
+        if int(self.keywords[keyword]) >= 2**31:
+            raise ValueError(f'the number in the line "# {keyword}:" is out of range')
         return int(self.keywords[keyword])
 
     def numbers(self) -> Any:
@@ -100,9 +107,11 @@ class _Record:
 
 
 class _Reader:
-    def __init__(self, text: bytes) -> None:
+    def __init__(self, text: bytes, encoding: str | None) -> None:
         self.text = text
+        self.encoding = encoding
         self.position = 0
+        self.room = _ROOM
         # Octave writes the bytes of a text as it got them, so those typed in an old editor are in its code page.
         self.decoder = LegacyDecoder(b"" if is_utf8(text) else text)
         self.legacy_texts: list[str] = []
@@ -132,11 +141,25 @@ class _Reader:
         if kind in _CONTAINER_TYPES:
             return name, self._container(kind, record, depth)
         try:
-            return name, _matrix(kind, record)
+            return name, self._spelt_out(kind, record)
         except ValueError as error:
             if following is None:  # The file was cut off here, and other variables may have followed.
                 raise ValueError(f"at {name}: {error}") from None
             return name, unreadable(error)
+
+    def _spelt_out(self, kind: str, record: _Record) -> Any:
+        room = max(self.room, _ALWAYS_ROOM_FOR)
+        words = kind.replace("_", " ").split()
+        if "range" in words:
+            value = _range(record, min(room, _LONGEST_RANGE))
+        elif "permutation" in words or "diagonal" in words:
+            value = _permutation(record) if "permutation" in words else _diagonal(words, record)
+            if max(value.shape) <= _LARGEST_DENSE and math.prod(value.shape) <= room:
+                value = value.toarray()
+        else:
+            return _matrix(words, record)
+        self.room -= value.size if isinstance(value, np.ndarray) else 0
+        return value
 
     def _texts(self) -> list[str] | str:
         head = _TEXT_HEAD.match(self.text, self.position)
@@ -167,6 +190,8 @@ class _Reader:
         return self._take(nbytes)
 
     def _decode(self, row: bytes) -> str:
+        if self.encoding:
+            return decode_as_stated(row, self.encoding)
         if row.isascii() or (is_utf8(row) and not self.decoder.code_page):
             return row.decode()
         self.legacy_texts.append(self.decoder.decode(row))
@@ -204,17 +229,10 @@ class _Reader:
         return Object(record.keywords.get("classname", "unknown"), elements[0] if len(elements) == 1 else None)
 
 
-def _matrix(kind: str, record: _Record) -> Any:
-    """`kind` is a few words, such as "scalar", "bool matrix" or "float complex diagonal matrix"."""
-    words = kind.replace("_", " ").split()
-    if "range" in words:
-        return _range(record)
-    if "permutation" in words:
-        return _permutation(record)
+def _matrix(words: list[str], record: _Record) -> Any:
+    """`words` name the type, such as "scalar", "bool matrix" or "float complex matrix"."""
     if "sparse" in words:
         return _sparse_matrix(words, record)
-    if "diagonal" in words:
-        return _diagonal(words, record)
     if "matrix" in words:
         shape, numbers = record.shape_and_numbers()
         values = _typed(words, numbers, math.prod(shape))
@@ -224,7 +242,7 @@ def _matrix(kind: str, record: _Record) -> Any:
         return _typed(words, record.numbers(), 1).reshape(1, 1)
     if not record.body.strip():  # Octave gives up in the middle of the file when it meets a containers.Map.
         raise ValueError("Octave could not save it")
-    return kind
+    return " ".join(words)
 
 
 def _typed(words: list[str], numbers: Any, size: int) -> Any:
@@ -258,7 +276,7 @@ def _diagonal(words: list[str], record: _Record) -> Any:
     shape, numbers = record.shape_and_numbers()
     values = _typed(words, numbers, min(shape))
     places = np.arange(len(values))
-    return _dense_if_small(sparse.coo_array((values, (places, places)), shape=shape))
+    return sparse.coo_array((values, (places, places)), shape=shape)
 
 
 def _permutation(record: _Record) -> Any:
@@ -266,17 +284,13 @@ def _permutation(record: _Record) -> Any:
     size = record.count("size")
     targets = _indices(_typed([], record.numbers(), size))
     matrix = sparse.coo_array((np.ones(size), (targets, np.arange(size))), shape=(size, size))
-    return _dense_if_small(matrix.T if record.keywords.get("orient") == "r" else matrix)
+    return matrix.T if record.keywords.get("orient") == "r" else matrix
 
 
-def _dense_if_small(matrix: Any) -> Any:
-    return matrix.toarray() if max(matrix.shape) <= _LARGEST_DENSE else matrix
-
-
-def _range(record: _Record) -> Any:
+def _range(record: _Record, longest: int) -> Any:
     first, limit, step = record.numbers()[:3].tolist()
     nsteps = (limit - first) / step if step else math.inf
-    if not abs(nsteps) < _LONGEST_RANGE:
+    if not abs(nsteps) < longest:
         return "range"
     length = math.floor(nsteps * (1 + 1e-15)) + 1  # As in 0:0.1:0.3, rounding may leave the limit just short.
     return first + step * np.arange(length)[np.newaxis]

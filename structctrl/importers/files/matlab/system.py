@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..contents import Contents, field_name, names_option
 from ..roles import Names
 from .object_reader import read_realization
 from .object_system import system_of
+from .packed import packed_matrices, unpack
 from .versions import read_workspace
 from .workspace import UNREADABLE, Workspace
 
@@ -36,20 +38,26 @@ def load_matlab(
     workspace = read_workspace(path)
     models = [name for name, saved in workspace.objects.items() if saved.class_name == "ss"]
     contents = Contents(dict(workspace.variables))
+    packed = packed_matrices(contents)
 
     if isinstance(names, Mapping) and "system" in names:
         if names["system"] is not None:
             return _load_chosen(path, workspace, names, tol)
         names = {role: name for role, name in names.items() if role != "system"}
     elif not names and not _has_matrices_of_a_model(contents):
-        if len(models) == 1:
-            return _load_object(path, workspace, models[0], None, tol)
         if models:
-            raise ModelError(
-                f"The file holds several ss objects: {listing(models, 20)}. "
-                f"Say which to take with {names_option(f'system={models[0]}')}."
-            )
-        _refuse_other_models(workspace, contents)
+            return _load_only_model(path, workspace, models, tol)
+        if not packed:
+            _refuse_other_models(workspace, contents)
+
+    chosen = names.get("A") if isinstance(names, Mapping) else None
+    if chosen in packed and chosen.removesuffix("ABCD") + "nx" in contents.variables:
+        raise ModelError(f"names: {printable(chosen)} packs [A B; C D], and is split without names: leave them out.")
+    for name in packed:
+        if _has_matrices_of_a_model(contents) or chosen not in (None, name.removesuffix("BCD")):
+            workspace.notes += [f"{contents.describe(name)} was left out."] * (name != chosen)
+        else:
+            workspace.variables |= unpack(contents, name, workspace.notes)
 
     try:
         system = from_variables(workspace.variables, names)
@@ -88,6 +96,21 @@ def _has_matrices_of_a_model(contents: Contents) -> bool:
     return False
 
 
+def _load_only_model(path: Path, workspace: Workspace, models: list[str], tol: float) -> DescriptorSystem:
+    """Copies of one object, such as plant = linsys1, are one model."""
+    if len(models) == 1:
+        return _load_object(path, workspace, models[0], None, tol)
+    systems = (_load_object(path, workspace, name, None, tol) for name in models)
+    with contextlib.suppress(ModelError):  # Another of them may be readable, and so the user must choose.
+        first = next(systems)
+        if all(other == first and other.notes[1:] == first.notes[1:] for other in systems):  # Delays are in the notes.
+            return with_notes(first, [*first.notes, f"The ss objects {listing(models)} are equal."])
+    raise ModelError(
+        f"The file holds several ss objects: {listing(models, 20)}. "
+        f"Say which to take with {names_option(f'system={models[0]}')}."
+    )
+
+
 def _load_chosen(path: Path, workspace: Workspace, names: Names, tol: float) -> DescriptorSystem:
     if len(names) > 1:
         raise ModelError("names: system names a whole model, so give no other role beside it.")
@@ -113,7 +136,9 @@ def _load_object(path: Path, workspace: Workspace, name: str, index: int | None,
 
 def _refuse_other_models(workspace: Workspace, contents: Contents) -> None:
     """Where there is no trace of matrices, a model of another class is what the user has meant."""
-    if any(field_name(name).upper() in ("A", "M") and contents.is_matrix(name) for name in contents.variables):
+    leading = contents.named({"a", "m"})
+    scalars = sorted(name for name in leading if contents.is_matrix(name) and contents.shape(name) == (1, 1))
+    if any(contents.is_matrix(name) or contents.is_unreadable(name) for name in leading if name not in scalars):
         return
     for classes in (_CONVERSIONS, _TRANSFER_FUNCTIONS):
         for name, saved in workspace.objects.items():
@@ -121,7 +146,11 @@ def _refuse_other_models(workspace: Workspace, contents: Contents) -> None:
                 refusal = _no_ss_object(name, saved.class_name)
                 if len(contents.variables) == 1:
                     raise refusal
-                raise contents.ask_for_names(f"{str(refusal).rstrip('.')}. No matrix is called A", "A=…,B=…")
+                cause, example = "No matrix is called A", "A=…,B=…"
+                if scalars:
+                    cause = f"{printable(scalars[0])} is one number, and so more likely its coefficient than a matrix"
+                    example = f"{'A' if field_name(scalars[0]) in 'Aa' else 'mass'}={scalars[0]}"
+                raise contents.ask_for_names(f"{str(refusal).rstrip('.')}. {cause}", example)
 
 
 def _no_ss_object(name: str, class_name: str) -> ModelError:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...._text import printable
+from ..contents import Unreadable
 from ..limits import MAX_STRUCT_DEPTH
 
 MAX_ELEMENTS = 100  # A longer array of structs or cells is a log of results, so only its start is searched.
@@ -67,7 +68,16 @@ class Workspace:
             self.variables[name] = value
 
     def _add_object(self, name: str, saved: Object) -> None:
-        self.variables[name] = f"{saved.class_name} object"
+        self.variables[name] = kind = f"{saved.class_name} object"
+        if saved.class_name in ("sym", "symfun"):
+            shown = printable(name)
+            cause = (
+                f"{shown} ({kind}) holds no numbers. In MATLAB, give its symbols values, "
+                f"run {shown} = double(subs({shown})) and save again. "
+                "To keep the symbols, write the entries into a table or a model file."
+            )
+            self.variables[name] = Unreadable(cause, kind)
+            return
         fields = saved.fields or {}
         is_octave_ss = saved.class_name == "ss" and "stname" in fields
         if fields and not is_octave_ss and saved.class_name not in ("tf", "zpk", "frd"):

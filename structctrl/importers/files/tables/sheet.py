@@ -14,6 +14,8 @@ from .cells import MARKS, NUMBER, ZERO, is_number, is_text
 MAX_CELLS = 25_000_000
 
 _FULL_WIDTH_NUMBER = re.compile("[-+－＋]?[0-9０-９.．]+")  # As East Asian keyboards type it.
+_JULIA_PART = r"[0-9]+(?:\.[0-9]+)?(?:[ef]-?[0-9]+)?"  # Single precision has f for e.
+_JULIA_COMPLEX = re.compile(rf"(-?{_JULIA_PART}) ?([-+]) ?({_JULIA_PART})im")
 _TRUTH_VALUES = {"True": "x", "TRUE": "x", "False": "0", "FALSE": "0"}  # A pattern, as pandas and Excel write it.
 
 
@@ -54,8 +56,11 @@ def is_comment(row: list[str], width: int) -> bool:
 
 
 def clean_cell(text: str) -> str:
-    """Trim a cell, and spell accents in one way, so that labels which look the same are equal."""
+    """Trim a cell, and give numbers and accents one spelling, so that labels which look the same are equal."""
     text = text.strip()
+    if text.endswith("im") and _JULIA_COMPLEX.fullmatch(text):
+        real, sign, imaginary = (part.replace("f", "e") for part in _JULIA_COMPLEX.findall(text)[0])
+        return real if ZERO.fullmatch(imaginary) else f"({real}{sign}{imaginary}j)"
     if text.isascii():
         return _TRUTH_VALUES.get(text, text)
     if _FULL_WIDTH_NUMBER.fullmatch(text):

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ....errors import ModelError
 from ....model.system import DescriptorSystem
 from ..assembly import assemble
-from ..contents import Contents
+from ..contents import Contents, names_option
 from ..roles import Names, Roles, assign_roles
 from .cells import NUMBER
 from .decimal_commas import with_decimal_points
@@ -38,7 +39,13 @@ def read_tables(
     sheets = with_decimal_points(read([*roles.taken.values(), *time_steps]))
 
     in_order = {roles.leading_role: roles.leading_name, **roles.taken}
-    matrices = read_set({role: layouts_of(sheets[title]) for role, title in in_order.items()})
+    try:
+        matrices = read_set({role: layouts_of(sheets[title]) for role, title in in_order.items()})
+    except ModelError as error:
+        K = roles.taken.get("K", "")
+        if K.upper() == "K" and "K" not in roles.given and sheets[K].name in str(error):
+            raise ModelError(f"{error} If K is a gain, leave it out with {names_option('K=None')}.") from None
+        raise
     variables: dict[str, Any] = dict.fromkeys(titles, "table")
     variables |= {roles.taken[role]: matrix for role, matrix in matrices.by_role.items()}
     variables |= {title: _only_number(sheets[title]) for title in time_steps}

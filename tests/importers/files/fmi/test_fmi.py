@@ -1,5 +1,6 @@
 """The rules of FMI 2 and 3, on descriptions written here and on those of real exporters."""
 
+import gzip
 import json
 import pickle
 import zipfile
@@ -303,3 +304,26 @@ def test_the_published_units(models):
         found |= {"controllable": bool(verdict), "observable": bool(sc.check_observability(system))}
         assert {key: found[key] for key in facts} == facts, name
         assert all(caution in cautions(verdict) for words, caution in CAUTIONS.items() if words in note), name
+
+
+def test_a_gzipped_description(tmp_path, version):
+    (path := tmp_path / "modelDescription.xml.gz").write_bytes(gzip.compress(description(version).encode()))
+    assert sc.load(path).state_labels == sc.load(tmp_path).state_labels == ("x", "v")
+
+
+def test_thousands_of_dimensions(load):
+    deep = ARRAYS.replace('<Dimension start="2"/></Float32>', '<Dimension start="1"/>' * 3000 + "{}</Float32>")
+    assert load(deep.format("")).ninputs == 1
+    with pytest.raises(sc.ModelError, match="too many dimensions"):
+        load(deep.format('<Dimension start="900000"/>'))
+
+
+def test_a_path_through_a_discrete_variable_is_a_caution(load, version):
+    variables = [*CART, ("held", "Real", 'variability="discrete"', None)]
+
+    def cautions(known):
+        system = load(description(version, variables, {"der(x)": [known], "der(v)": ["F"], "y": ["x"]}))
+        return [finding.message for finding in sc.check_controllability(system).findings if finding.kind == "source"]
+
+    assert "on der(x) through the clocked or discrete held" in cautions("held")[0]
+    assert cautions("mass") == []

@@ -93,6 +93,30 @@ def test_a_transfer_function_alone_is_refused(load):
         load({"G": MatlabObject(record(num=1.0), "tf")})
 
 
+@pytest.mark.parametrize(("letters", "role"), [("ABC", "A"), ("MKB", "mass")])
+def test_the_coefficients_of_a_transfer_function_are_no_plant(load, letters, role):
+    workspace = dict.fromkeys(letters, 2.0) | {"G": MatlabObject(record(num=1.0), "tf")}
+    with pytest.raises(sc.ModelError, match=f'G is a tf object.*coefficient.*"{role}={letters[0]}"'):
+        load(workspace)
+    assert load(workspace, **{role: letters[0]}).ninputs == 1
+    assert load(workspace | {"A": A, "B": B, "C": C}).nstates == 2
+
+
+def test_equal_objects_are_one_model(load):
+    system = load({"plant": octave_ss(), "copy": octave_ss()})
+    assert (system.A == A).all()
+    assert "plant, copy are equal" in str(system)
+    with pytest.raises(sc.ModelError, match="several ss objects"):
+        load({"plant": octave_ss(), "copy": octave_ss(), "other": octave_ss(2 * A)})
+
+
+@pytest.mark.parametrize("name", ["A", "B", "C", "E"])
+def test_a_symbolic_matrix_is_told_how_to_become_numbers(load, name):
+    parameters = {"a": 1.0, "b": 2.0, "c": 3.0, "M": 4.0, "k": 5.0}  # None of them may stand in for it.
+    with pytest.raises(sc.ModelError, match=rf"{name} = double\(subs\({name}\)\)"):
+        load({"A": A, "B": B, **parameters, name: MatlabObject(record(s="x"), "sym")})
+
+
 def test_an_object_in_matlabs_old_layout_is_searched_like_a_struct(load):
     assert (load({"sys": MatlabObject(record(a=A, b=B, c=C, d=D, e=EMPTY), "ss")}).A == A).all()
 

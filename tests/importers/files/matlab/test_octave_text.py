@@ -112,3 +112,31 @@ def test_damaged_text_gives_a_model_or_an_error(tmp_path, rng):
         except sc.ModelError:
             refused += 1
     assert 0 < refused < 100
+
+
+PLANT = "# name: A\n# type: scalar\n-1\n\n# name: B\n# type: scalar\n1\n\n"
+
+
+@pytest.mark.parametrize("kind", ["matrix", "diagonal matrix", "sparse matrix", "cell"])
+@pytest.mark.parametrize("rows", [0, 1])
+def test_a_size_beyond_all_integers(tmp_path, kind, rows):
+    record = f"# name: C\n# type: {kind}\n# nnz: 0\n# rows: {rows}\n# columns: {10**23}\n" + "1\n" * rows
+    (tmp_path / "model.mat").write_text(record + PLANT)
+    with pytest.raises(sc.ModelError, match="columns.*out of range"):
+        sc.load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "range\n# base, limit, increment\n1 999999 1\n",
+        "diagonal matrix\n# rows: 1000\n# columns: 1000\n" + "1\n" * 1000,
+    ],
+    ids=["ranges", "diagonals"],
+)
+def test_unused_variables_take_bounded_memory(tmp_path, body):
+    unused = "".join(f"# name: t{number}\n# type: {body}\n" for number in range(600))
+    (tmp_path / "model.mat").write_text(unused + PLANT + "# name: C\n# type: range\n3 3 1\n")
+    variables = read_workspace(tmp_path / "model.mat").variables
+    assert sum(value.nbytes for value in variables.values() if isinstance(value, np.ndarray)) < 2e8
+    assert plain(variables["C"]) == [[3]]

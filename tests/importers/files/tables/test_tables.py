@@ -420,3 +420,33 @@ def test_fuzzed_tables_give_a_model_or_an_error(load, rng):
         except sc.ModelError:
             refused += 1
     assert 0 < refused < 600
+
+
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_julias_complex_numbers(load, separator):
+    text = "0.0 + 0.0im,1.5 - 0.0im\n-2.0f-3 + 0.0f0im,0 + 0im\n".replace(",", separator)
+    system = load({"A": text, "B": "0.0 + 0.0im\n1.0 - 2.5e-7im\n"})
+    assert (system.A.dtype, system.A.tolist()) == (float, [[0, 1.5], [-0.002, 0]])
+    assert system.B.tolist() == [[0], [1 - 2.5e-7j]]
+
+
+@pytest.mark.parametrize("suffix", ["_cart", "-v2", " (1)", "1", "_d", "_PEM", "_B"])
+def test_a_set_with_a_common_suffix(load, tmp_path, suffix):
+    system = load({role + suffix: text for role, text in (BARE | {"Ts": "0.1"}).items()})
+    assert (system.A.tolist(), system.B.tolist(), system.dt) == (A, B, 0.1)
+    assert sc.load(tmp_path / f"B{suffix}.csv") == system
+
+
+def test_a_set_with_a_suffix_yields_to_any_other_model(load, tmp_path):
+    with pytest.raises(sc.ModelError, match=r"several models \(A_new.csv, A_old.csv"):
+        load({"A_old": "-7", "B_old": "1", "A_new": "-8", "B_new": "1"})
+    (tmp_path / "plant.json").write_text('{"A": -9, "B": 1}')
+    assert load({}).A.tolist() == [[-9]]
+    assert load(BARE).A.tolist() == A
+    assert sc.load(tmp_path / "A_old.csv").A.tolist() == [[-7]]
+
+
+def test_a_K_that_does_not_fit_may_be_a_gain(load):
+    with pytest.raises(sc.ModelError, match='gain.*"K=None"'):
+        load(BARE | {"K": "1,2,3\n"})
+    assert load({}, names={"K": None}).A.tolist() == A
