@@ -2,6 +2,7 @@
 
 Make a model with `DescriptorSystem`, `load` or a ``from_...`` function. Then ask:
 
+- Can it do its job: `verify`, with `Requirements`.
 - In principle: `check_controllability`, `check_observability`, `weak_points`.
 - With its own numbers or symbols: `check_values`, `controllable_part`, `minimal_part`.
 - What to change: `propose_couplings`, `place_actuators`, `place_sensors`.
@@ -41,6 +42,9 @@ from .proposals.calls import place_actuators, place_sensors, propose_couplings
 from .proposals.certificate import Certificate
 from .proposals.result import Proposal
 from .report.design_review import Review, review
+from .requirements.call import verify
+from .requirements.needs import Requirements
+from .requirements.verification import Verification
 from .structure.coupling import Coupling
 from .structure.findings import Finding
 from .structure.verdict import Controllability, Observability, check_controllability, check_observability
@@ -60,8 +64,10 @@ __all__ = [
     "ModelError",
     "Observability",
     "Proposal",
+    "Requirements",
     "Review",
     "ValueCheck",
+    "Verification",
     "WeakPoints",
     "__version__",
     "check_controllability",
@@ -81,5 +87,6 @@ __all__ = [
     "place_sensors",
     "propose_couplings",
     "review",
+    "verify",
     "weak_points",
 ]

@@ -27,6 +27,7 @@ class ModeRecord:
     exact: bool = False
     # In floating point, a row w for each independent w [A - λK | B] = 0. Only lost modes have any.
     null_vectors: Any = None
+    span: Any = None  # From the floating-point test, a row for each mode: those, and the further links of chains.
     combinations: tuple[Combination, ...] | None = None  # Where they are known exactly.
     polynomial: tuple[Any, ...] = ()  # The lowest coefficient is first.
     # Where the vectors are fewer than the modes: whether that is sure to mean Jordan chains, and not close eigenvalues.

@@ -25,6 +25,10 @@ CHAIN_STRENGTH = 10  # A link counts as one only if it is this many times what e
 # and for no stabilizable or detectable plant of COMPleib.
 ALL_BUT_LOST = 1e-6
 
+# Requirements. A vector's share in a variable, in balanced units, that counts as none. Computed modes of the grids
+# have up to 1e-12 where physics says 0.
+NEGLIGIBLE = 1e-9
+
 # Solving with a pencil: the relative error of a trial solution.
 
 ACCURATE_SOLUTION = 1e-9  # Good enough to build the modes on.

@@ -27,8 +27,10 @@ class Found(NamedTuple):
     rest_decays: bool  # and whether no further one that does not decay is.
 
 
-def find_lost(pencil: Pencil, scan: Scan, eigenvectors: Array, most: int, accuracy: float) -> Found:
-    """`most` is the number of modes that screening left in question."""
+def find_lost(
+    pencil: Pencil, scan: Scan, eigenvectors: Array, most: int, accuracy: float, known: list[tuple[complex, Array]]
+) -> Found:
+    """`most` is the number of modes that screening left in question. `known` are points with checked vectors."""
     points: list[complex] = []
     vectors = np.empty((0, eigenvectors.shape[1]))
 
@@ -39,6 +41,9 @@ def find_lost(pencil: Pencil, scan: Scan, eigenvectors: Array, most: int, accura
 
     # A mode that does not decay goes first, so that those that do cannot use up its vector.
     rest_decays = scan.surely_decays
+    for z, checked in known:
+        if not points and (rest_decays or growth(z, scan.discrete) >= 0):
+            add(z, checked)
     for z in (*scan.special_points, scan.cluster.centre):
         if not points and (rest_decays or growth(z, scan.discrete) >= 0):
             add(z, null_vectors_among(pencil, eigenvectors, z))

@@ -52,7 +52,8 @@ def with_errors(data: Data, name: str, stated: StatedAccuracy) -> Uncertain:
     """The matrix "K", "A" or "B", which must have numbers. All three are dense, or all are sparse."""
     entries = data.matrices[name]
     values = _numbers(entries)
-    if name == "K" and entries.same_as(Entries.identity(data.states.size)):  # Nobody measured the identity.
+    # Nobody measured the identity, nor the ones and zeros that mark which equations have a derivative.
+    if name == "K" and np.all(values == 1) and np.array_equal(entries.graph.edge_rows, entries.graph.indices):
         return Uncertain(_matrix(data, entries, values), _matrix(data, entries, ROUNDING * values), ROUNDING)
 
     may_guess = stated.allows_guesses and not is_free_of_floats(entries)

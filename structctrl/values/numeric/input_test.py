@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._progress import stage
+from ...graph.csr import Ints
 from ..record import ModeRecord, all_decay, growth_signs, in_order, plain, total
 from ..tolerances import NOISE
 from .arrays import Array, as_dense, scaled, unit_rows
+from .clusters import Cluster
 from .deflation import find_lost
 from .entry_errors import Uncertain
 from .grouping import LostPoint, has_chains, lost_points
@@ -21,7 +23,7 @@ from .model import NumericModel
 from .pencil import Pencil
 from .rank_test import probe
 from .scan import Scan
-from .screening import Screened, screen
+from .screening import Screened, possible_changes, screen
 from .spectrum import factorized
 
 MAX_WORK = 1e10  # About ten seconds.
@@ -35,10 +37,26 @@ class Guesses(NamedTuple):
     residues: int  # The entries that were taken for the rounded remains of zeros.
 
 
+class _Share(NamedTuple):
+    clusters: list[Cluster]
+    excitations: Array
+    changes: Array
+
+
 @dataclass(frozen=True, eq=False)
 class InputTest:
     model: NumericModel
     B: Uncertain
+    share_of: _Share | None = None
+    known: tuple[ModeRecord, ...] = ()
+
+    def share(self, inputs: Ints, clusters: list[Cluster], known: tuple[ModeRecord, ...] = ()) -> InputTest:
+        """The test of some inputs on some clusters. It reuses the decomposition, and the screening's bounds.
+
+        `known` are modes that more inputs than these lose.
+        """
+        B = self.B._replace(values=self.B.values[:, inputs], errors=self.B.errors[:, inputs])
+        return InputTest(self.model, B, _Share(clusters, self.excitations[:, inputs], self._changes[:, inputs]), known)
 
     @cached_property
     def pencil(self) -> Pencil:
@@ -60,11 +78,6 @@ class InputTest:
         return self.model.all_modes and not any(item.suspects for item in self._screened)
 
     @property
-    def records(self) -> tuple[ModeRecord, ...]:
-        """What was found for each computed mode."""
-        return self._outcome[0]
-
-    @property
     def lost(self) -> tuple[ModeRecord, ...]:
         return tuple(record for record in self.records if record.status == "lost")
 
@@ -81,7 +94,14 @@ class InputTest:
     @property
     def lost_span(self) -> Array:
         """Rows W over the user's equations that span all lost modes, chains included: W B = 0 and W A = T W K."""
-        return self._outcome[1]
+        spans = [np.empty((0, len(self.model.units.equations)))]
+        for record in self.lost:
+            span, sign = record.span / self.model.units.equations, np.sign(record.eigenvalue.imag)
+            if not self.is_real:
+                spans.append(unit_rows(span))
+            elif sign >= 0:
+                spans.append(_real_basis(span, len(span) * int(1 + sign)))
+        return np.asarray(np.vstack(spans) * self.model.units.equations)
 
     @property
     def guesses(self) -> Guesses:
@@ -123,69 +143,67 @@ class InputTest:
     @cached_property
     def _screened(self) -> list[Screened]:
         """Of a real model's conjugate clusters, only the upper one is listed."""
+        screened = screen(*(self.share_of or (self.model.clusters, self.excitations, self._changes)))
+        return [item for item in screened if item.cluster.centre.imag >= 0 or not self.is_real]
+
+    @cached_property
+    def _changes(self) -> Array:
         model, spectrum, B = self.model, self.model.spectrum, self.balanced_B
         if not len(model.eigenvalues):
-            return []
+            return np.empty((0, B.shape[1]))
         factors, _ = factorized(spectrum.regular)
         response = np.abs(factors.solve(B.real)) + np.abs(factors.solve(B.imag))
         sizes = np.abs(spectrum.left) * model.units.equations
         of_B = sizes @ self.B.errors + model.atol * sizes.sum(axis=1, keepdims=True)
         bounds = model.residual_bounds
-        screened = screen(spectrum, model.clusters, self.excitations, bounds, of_B + bounds @ response)
-        return [item for item in screened if item.cluster.centre.imag >= 0 or not self.is_real]
+        return possible_changes(spectrum, model.clusters, self.excitations, bounds, of_B + bounds @ response)
 
     @property
     def is_real(self) -> bool:
         return self.model.pencil.is_real and not np.iscomplexobj(self.B.values)
 
     @cached_property
-    def _outcome(self) -> tuple[tuple[ModeRecord, ...], Array]:
+    def records(self) -> tuple[ModeRecord, ...]:
+        """What was found for each computed mode."""
         model = self.model
         budget = Budget(MAX_WORK if model.all_modes else MAX_WORK / 4)
         scans = [(Scan(item.cluster, model.discrete, budget), item) for item in self._screened]
         # Should the work run out, the modes that do not decay have been tested, and then those most likely lost.
         scans.sort(key=lambda pair: (bool(pair[1].suspects) and pair[0].surely_decays, pair[1].clearance))
-        records: list[ModeRecord] = []
-        spans = [np.empty((0, len(model.units.equations)))]
         with stage("Testing the modes"):
-            for scan, item in scans:
-                for record, span in self._test_cluster(scan, item.suspects):
-                    records.append(record)
-                    spans += [] if span is None else [span]
-        return in_order(records), np.vstack(spans) * model.units.equations
+            return in_order(record for scan, item in scans for record in self._test_cluster(scan, item.suspects))
 
-    def _test_cluster(self, scan: Scan, most: int) -> Iterator[tuple[ModeRecord, Array | None]]:
-        """Yield the records of a cluster and of its conjugate. With those of lost modes come rows that span them."""
+    def _test_cluster(self, scan: Scan, most: int) -> Iterator[ModeRecord]:
+        """Yield the records of a cluster and of its conjugate."""
         model, cluster = self.model, scan.cluster
         modes = len(cluster.members) * (2 if self.is_real and cluster.centre.imag else 1)
         if not most:
-            yield ModeRecord(cluster.centre, modes, "clear", None), None
+            yield ModeRecord(cluster.centre, modes, "clear", None)
             return
         if not model.all_modes:
             most += _UNSEEN_COPIES
-        found = find_lost(self.pencil, scan, model.spectrum.left[cluster.members], most, self.accuracy)
+        known = [each for each in self.known if cluster.touches(each.eigenvalue)]
+        starts = [(each.eigenvalue, each.null_vectors / model.units.equations) for each in known]
+        found = find_lost(self.pencil, scan, model.spectrum.left[cluster.members], most, self.accuracy, starts)
 
         lost: list[ModeRecord] = []
         for point in lost_points(self.pencil, scan, found):
             if self.is_real and point.z.imag < 0:
                 continue
             lost.append(self._record(point))
-            has_mirror = self.is_real and bool(point.z.imag)
-            span = _real_basis(point.span, len(point.span) * (1 + has_mirror)) if self.is_real else point.span
-            yield lost[-1], unit_rows(span)
-            if has_mirror:
-                lost.append(self._record(LostPoint(point.z.conjugate(), point.null_vectors.conj(), point.span)))
-                yield lost[-1], None
+            if self.is_real and point.z.imag:
+                lost.append(self._record(LostPoint(point.z.conjugate(), point.null_vectors.conj(), point.span.conj())))
+        yield from lost
 
         all_found_decay = bool(np.all(growth_signs(found.points, model.discrete) < 0))
         told_all = total(lost) * len(cluster.members) >= len(found.points) * modes
         told_all &= all_found_decay or not all_decay(lost)
         if found.rest_is_clear and told_all:
             if modes > total(lost):
-                yield ModeRecord(cluster.centre, modes - total(lost), "clear", None), None
+                yield ModeRecord(cluster.centre, modes - total(lost), "clear", None)
         else:
             decays = found.rest_decays and all_found_decay
-            yield ModeRecord(cluster.centre, max(modes - total(lost), 1), "undecided", decays or None), None
+            yield ModeRecord(cluster.centre, max(modes - total(lost), 1), "undecided", decays or None)
 
     def _record(self, point: LostPoint) -> ModeRecord:
         model, count = self.model, len(point.span)
@@ -198,7 +216,10 @@ class InputTest:
             stable = None
         spread = float(np.abs(as_stored - point.z).max()) if model.stated.rtol else 0.0
         chains_are_sure = len(vectors) == count or has_chains(self.pencil, point, spread)
-        record = ModeRecord(point.z, count, "lost", stable, null_vectors=vectors, chains_are_sure=chains_are_sure)
+        span = point.span * model.units.equations
+        record = ModeRecord(
+            point.z, count, "lost", stable, null_vectors=vectors, span=span, chains_are_sure=chains_are_sure
+        )
         return replace(record, open_because="boundary") if stable is None else record
 
 

@@ -113,7 +113,7 @@ def mode_rows(model: NumericModel, inputs: Strengths, outputs: Strengths, dt: fl
     # Of two equal rooms on one heater, neither is lost alone: their difference is. So both copies name both rooms.
     for copies in _repeated(eigenvalues):
         if any(0 < side.lost[copies].sum() < len(copies) for side in (inputs, outputs)):
-            shared = _main_variables(sum(_participation(quantities[mode], shapes[mode]) for mode in copies))
+            shared = main_variables(model, copies)
             for mode in copies:
                 variables[mode] = shared
     rows, grows = [], growth_signs(eigenvalues, model.discrete) > 0
@@ -134,6 +134,12 @@ def mode_rows(model: NumericModel, inputs: Strengths, outputs: Strengths, dt: fl
         )
         rows.append(row)
     return tuple(sorted(rows, key=_slowest_first))
+
+
+def main_variables(model: NumericModel, modes: Ints) -> Ints:
+    """Those that take most part in these modes together."""
+    quantities, shapes = model.spectrum.left[modes] @ model.pencil.K0, model.spectrum.right[modes]
+    return _main_variables(sum(_participation(*pair) for pair in zip(quantities, shapes, strict=True)))
 
 
 def _slowest_first(row: ModeRow) -> tuple[float, float]:

@@ -28,13 +28,17 @@ class Screened(NamedTuple):
     clearance: float
 
 
-def screen(
+def possible_changes(
     spectrum: Spectrum, clusters: list[Cluster], excitations: Array, bounds: Floats, other_changes: Floats
-) -> list[Screened]:
+) -> Floats:
     """`excitations` is W B, `bounds` are the `residual_bounds`, and `other_changes` what the sum above leaves out."""
     couplings = bounds @ np.abs(spectrum.right).T  # Bounds w ΔA vⱼ for each pair of modes.
     changes = other_changes + (couplings * _resolvent_weights(spectrum, clusters)) @ np.abs(excitations)
-    changes = np.maximum(SCREENING_SAFETY * changes, TINY)
+    return np.asarray(np.maximum(SCREENING_SAFETY * changes, TINY))
+
+
+def screen(clusters: list[Cluster], excitations: Array, changes: Floats) -> list[Screened]:
+    """Compare W B with its `possible_changes`."""
     alone = (np.abs(excitations) / changes).max(axis=1, initial=0).tolist()
 
     def of_cluster(cluster: Cluster) -> Screened:

@@ -23,13 +23,13 @@ def with_parameters(data: Data, params: Mapping[Any, Any] | None) -> Iterator[Da
     # Imported here, so that a numeric model never loads sympy.
     from .substitution import readings_for, substituted
 
-    values = _read_values(params, _symbols_of(data))
+    values = _read_values(params, symbols_of(data))
     rounds = _in_rounds(values)
     for reading in readings_for(data, values):
         yield substituted(data, rounds, reading)
 
 
-def _symbols_of(data: Data) -> set[Any]:
+def symbols_of(data: Data) -> set[Any]:
     expressions = (value for entries in data.matrices_and_D.values() if entries.is_sympy for value in entries.values)
     return set().union(*(expression.free_symbols for expression in expressions))
 

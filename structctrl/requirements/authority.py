@@ -1,0 +1,133 @@
+"""The share of a mode that some ports keep, of what all together can move or see (docs/theory.md).
+
+For a simple eigenvalue it is ‖w B_T‖ / ‖w B‖, the modal measure by which stabilizers and shakers are sited. For a
+repeated one it is the least such ratio over its null vectors.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..graph.csr import Bools, Floats
+from ..values.numeric.arrays import Array, orthonormal_rows, unit_rows
+from ..values.numeric.clusters import Cluster
+from ..values.numeric.inverse_iteration import Budget
+from ..values.numeric.mode_table import main_variables
+from ..values.numeric.model import NumericModel
+from ..values.numeric.rank_test import null_vectors_at
+from ..values.record import plain
+from ..values.tolerances import NEGLIGIBLE
+from .question import Question, split_rows, without_noise
+
+_INDEPENDENT = 1e-3  # Computed eigenvectors that differ by less may be the one vector of a Jordan chain.
+
+
+class Share(NamedTuple):
+    """The authority of a set of ports on one eigenvalue. For any set, its square is at most the sum of `parts`."""
+
+    authority: float
+    eigenvalue: complex
+    variables: tuple[str, ...]  # Where the mode lives.
+    parts: Floats
+
+
+class _Reach(NamedTuple):
+    """Orthonormal rows over the ports, one for each null vector. Those in `needless` show in no named variable."""
+
+    eigenvalue: complex
+    variables: tuple[str, ...]
+    needed: Array
+    needless: Array
+
+
+class Authority:
+    """`units` weigh the ports. Those with 0 have no part in what all together can do."""
+
+    def __init__(self, question: Question, units: Floats) -> None:
+        assert question.test is not None
+        self._question, self._units = question, units
+        self._model = model = question.test.model
+        harm, is_real = question.setting.harm, question.test.is_real
+        clusters = [cluster for cluster in model.clusters if cluster.centre.imag >= 0 or not is_real]
+        clusters = [cluster for cluster in clusters if not harm.excuses(model.as_stored[cluster.members])]
+        self._lost = question.test.share(np.flatnonzero(units), clusters).lost
+        self._other_side = model.original or model.dual
+        self._reaches = [reach for reach in map(self._reach, clusters) if len(reach.needed)]
+
+    def shares(self, is_working: Bools) -> list[Share]:
+        """For each eigenvalue that matters, the least first."""
+        return sorted((_share(reach, is_working) for reach in self._reaches), key=lambda share: share.authority)
+
+    def _reach(self, cluster: Cluster) -> _Reach:
+        question, model = self._question, self._model
+        assert question.test is not None
+        eigenvalue = plain(model.as_stored[cluster.members].mean())
+        vectors = _null_vectors(model, cluster)
+        nothing = np.empty((0, len(self._units)))
+        if (
+            not question.is_dual
+            and not without_noise(_null_vectors(self._other_side, cluster))[:, question.named].any()
+        ):
+            return _Reach(eigenvalue, (), nothing, nothing)
+
+        # What all ports together lose has no share to keep.
+        number = model.cluster_numbers[cluster.members[0]]
+        lost = [
+            record.null_vectors / model.units.equations
+            for record in self._lost
+            if model.cluster_numbers[model.nearest_modes(record.eigenvalue, 1)[0]] == number
+        ]
+        if lost:
+            known = orthonormal_rows(np.vstack(lost))
+            rest = np.linalg.svd(vectors - vectors @ known.conj().T @ known, full_matrices=False)[2]
+            vectors = rest[: max(len(vectors) - len(known), 0)]
+
+        needed, needless = np.eye(len(vectors)), np.empty((0, len(vectors)))
+        if question.is_dual:
+            needed, needless = split_rows(without_noise(vectors)[:, question.named])
+        excitations = np.vstack([needless, needed]) @ vectors @ question.test.balanced_B * self._units
+        rows = orthonormal_rows(excitations) if excitations.size else nothing
+        # Several null vectors have no one place.
+        variables = main_variables(model.original or model, cluster.members)[: 3 * (len(vectors) == 1)]
+        return _Reach(
+            eigenvalue,
+            tuple(dict.fromkeys(question.model.states.pick(variables))),
+            rows[len(needless) :],
+            rows[: len(needless)],
+        )
+
+
+def _null_vectors(model: NumericModel, cluster: Cluster) -> Array:
+    """Orthonormal rows in balanced units, for all eigenvalues of the cluster."""
+    found = []
+    values = model.as_stored[cluster.members]
+    for z in np.unique(values).tolist():
+        computed = model.spectrum.left[cluster.members[values == z]]
+        if len(computed) > 1:
+            _, sizes, directions = np.linalg.svd(computed, full_matrices=False)
+            is_sound = sizes > _INDEPENDENT
+            checked = () if is_sound.all() else null_vectors_at(model.pencil, plain(z), len(computed), Budget(np.inf))
+            computed = np.array(checked if len(checked) else directions[is_sound])
+        found.append(computed)
+    _, sizes, directions = np.linalg.svd(unit_rows(np.vstack(found)), full_matrices=False)
+    return np.asarray(directions[sizes > NEGLIGIBLE])
+
+
+def _share(reach: _Reach, is_working: Bools) -> Share:
+    rows = reach.needed
+    if len(reach.needless):  # A needless vector may be added at will, and hides as much as it can.
+        rows = rows - rows[:, is_working] @ _inverse(reach.needless[:, is_working]) @ reach.needless
+    if len(rows) > 1:
+        kept = np.hstack([rows[:, is_working], np.zeros((len(rows), max(len(rows) - is_working.sum(), 0)))])
+        rows = np.linalg.svd(kept, full_matrices=False)[0][:, -1:].conj().T @ rows
+    parts = np.abs(rows[0]) ** 2
+    return Share(min(float(np.sqrt(parts[is_working].sum())), 1.0), reach.eigenvalue, reach.variables, parts)
+
+
+def _inverse(rows: Array) -> Array:
+    """The pseudo-inverse of a part of orthonormal rows, whose noise is the same however little is left of them."""
+    left, sizes, right = np.linalg.svd(rows, full_matrices=False)
+    kept = sizes > NEGLIGIBLE
+    return np.asarray(right[kept].conj().T / sizes[kept] @ left[:, kept].conj().T)

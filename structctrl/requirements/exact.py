@@ -1,0 +1,93 @@
+"""The requirements at a random point of a prime field: exact for whole numbers, and for almost all values of symbols.
+
+With M = K (A - σK)⁻¹, the inputs reach the span R of B, MB, M²B, … The finite modes are those on which M is
+invertible, and the lost ones are the finite rows that are zero on R (docs/theory.md).
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import nmod_mat
+
+from ..graph.csr import Bools, Ints
+from ..model.data import Data
+from ..values.exact.prime_field import matrices_at_random_point
+
+
+class ExactPlant:
+    """Raises `Undecidable` where the entries may be related in unknown ways, and ZeroDivisionError if ill-posed."""
+
+    def __init__(self, data: Data) -> None:
+        self._point, (self._K, self._A, self._B) = matrices_at_random_point([data.K, data.A, data.B])
+        self._n = data.states.size
+        self._inverse = (self._A - self._K * self._point.draw()).inv()
+        self._M = self._K * self._inverse
+
+    def lost_weights(self, inputs: Ints, equations: Ints) -> tuple[Bools, Bools]:
+        """A row for each independent lost mode with weight in these equations: which they are, and the inputs to it."""
+        weights = _left_null_space(self._reached(inputs)) * self._finite
+        in_equations = weights * self._picking(equations)
+        return self._witnesses(in_equations, in_equations, weights * self._K)
+
+    def unmoved_combinations(self, inputs: Ints, variables: Ints) -> tuple[Bools, Bools]:
+        """The same for combinations of these variables that no input moves, and that are not always 0."""
+        responses = self._picking(variables).transpose() * self._inverse
+        combinations = _left_null_space(responses * self._reached(inputs))
+        in_variables = combinations * self._picking(variables).transpose()
+        return self._witnesses(combinations * responses * self._finite, combinations, in_variables)
+
+    def _witnesses(self, faults: Any, shown: Any, quantities: Any) -> tuple[Bools, Bools]:
+        """Bring the faults to echelon form, and keep the rows that have one."""
+        blocks = [faults, shown, quantities * self._responses]
+        widths = np.cumsum([block.ncols() for block in blocks])
+        rows = [
+            [*first, *second, *third]
+            for first, second, third in zip(*(block.tolist() for block in blocks), strict=True)
+        ]
+        echelon = nmod_mat(rows, self._point.prime).rref()[0].entries() if rows else []
+        is_nonzero = np.array([int(value) != 0 for value in echelon], bool).reshape(-1, widths[-1])
+        is_nonzero = is_nonzero[is_nonzero[:, : widths[0]].any(axis=1)]
+        return is_nonzero[:, widths[0] : widths[1]], is_nonzero[:, widths[1] :]
+
+    def _reached(self, inputs: Ints) -> Any:
+        """Columns that span R. Under random inputs, n steps of a sampled system pass through all that it can reach."""
+        B = self._B * _picking(self._B.ncols(), inputs, self._point.prime)
+        column, columns = nmod_mat(self._n, 1, self._point.prime), []
+        for _ in range(self._n):
+            mixture = nmod_mat(len(inputs), 1, [self._point.draw() for _ in inputs], self._point.prime)
+            column = self._M * column + B * mixture
+            columns.append(column.entries())
+        return nmod_mat(columns, self._point.prime).transpose()
+
+    def _picking(self, indices: Ints) -> Any:
+        return _picking(self._n, indices, self._point.prime)
+
+    @cached_property
+    def _responses(self) -> Any:
+        """The transfer function to the variables at another random point."""
+        return (self._A - self._K * self._point.draw()).solve(self._B)
+
+    @cached_property
+    def _finite(self) -> Any:
+        """A power of M that has left nothing of the infinite modes."""
+        power, rank, last_rank = self._M, self._M.rank(), self._n
+        while rank < last_rank:
+            power = power * power
+            rank, last_rank = power.rank(), rank
+        return power
+
+
+def _picking(size: int, indices: Ints, prime: int) -> Any:
+    """Multiplied from the right, it picks these columns."""
+    matrix = nmod_mat(size, len(indices), prime)
+    for column, row in enumerate(indices.tolist()):
+        matrix[row, column] = 1
+    return matrix
+
+
+def _left_null_space(matrix: Any) -> Any:
+    columns, nullity = matrix.transpose().nullspace()
+    return (columns * _picking(columns.ncols(), np.arange(nullity), matrix.modulus())).transpose()

@@ -1,0 +1,182 @@
+"""The result of `verify`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .._result import Result
+from ..graph.csr import Bools
+from ..model.data import Data
+from ..values.accuracy import StatedAccuracy
+from ..values.analysis import ValueAnalysis
+from ..values.readings import readings_of
+from ..values.record import growth_signs
+from . import reasons, table
+from .derived import restricted
+from .needs import Requirements
+from .plants import Case
+from .study import Study, Trial
+
+
+@dataclass(frozen=True, repr=False)
+class Check(Result):
+    """One requirement, at one operating point, with some parts failed: an item of `Verification.checks`.
+
+    Attributes
+    ----------
+    requirement : {"steer", "estimate", "hold"}
+    case : str or None
+        The name of the operating point.
+    failed : tuple of str
+        The parts that have failed.
+    passed : bool or None
+        None where it could not be decided.
+    variables : tuple of str
+        The named ones that are at fault.
+    authority : float or None
+        The least share that a mode that matters keeps. None without numbers.
+    reason : str
+
+    Examples
+    --------
+    >>> import structctrl as sc
+    >>> sc.verify(([[-1, 0], [0, -2]], [1, 0])).failures
+    (steer: fail: no input moves x[1] (eigenvalue −2),)
+    """
+
+    requirement: str
+    case: str | None
+    failed: tuple[str, ...]
+    passed: bool | None
+    variables: tuple[str, ...]
+    authority: float | None
+    reason: str
+    _keys = ("requirement", "case", "failed", "passed", "variables", "authority", "reason")
+
+    def __repr__(self) -> str:
+        return table.line(self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Verification(Result):
+    """The result of `verify`; true only if every check passed. It prints as a short table.
+
+    Attributes
+    ----------
+    passed : bool or None
+        None where some checks could not be decided, and none failed.
+    checks : tuple
+        One record for each requirement, operating point and set of failed parts. It has ``requirement``, ``case``,
+        ``failed``, ``passed``, the named ``variables`` at fault, the least ``authority``, and a ``reason``.
+    failures : tuple
+        Those that did not pass.
+    cautions : tuple of str
+        What holds whatever was asked, such as a lost mode that grows.
+
+    See Also
+    --------
+    verify, Requirements
+
+    Examples
+    --------
+    >>> import structctrl as sc
+    >>> plant = sc.DescriptorSystem(A=[[-1, 0], [0, -1]], B=[[1, 1, 1], [1, 1, 2]])
+    >>> [check.failed for check in sc.verify(plant, sc.Requirements(spare=1)).failures]
+    [('u[2]',)]
+    """
+
+    checks: tuple[Check, ...]
+    _needs: Requirements
+    _subjects: Mapping[str, str]  # For each requirement, what it names.
+    _models: Mapping[Case, Data] = field(repr=False)  # As they are fitted. There are none for a bare pattern.
+    _stated: StatedAccuracy
+    _is_generic: bool
+    _keys = ("passed", "checks", "failures", "cautions")
+
+    def __bool__(self) -> bool:
+        return self.passed is True
+
+    @property
+    def passed(self) -> bool | None:
+        """True only if every check passed; None where some could not be decided and none failed."""
+        answers = {check.passed for check in self.checks}
+        return False if False in answers else None if None in answers else True
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        """The checks that did not pass."""
+        return tuple(check for check in self.checks if not check.passed)
+
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """What holds whatever was asked."""
+        cautions = []
+        for case, side in self._sides:
+            lost = [record.eigenvalue for record in side.losses if record.has_number]
+            if growing := [z for z in lost if growth_signs(z, bool(side.data.dt)) > 0]:
+                cautions.append(table.growing_caution(case, growing, side.dual))
+        if self._needs.spare and not self._needs.limits and self._subjects.keys() - {"estimate"}:
+            cautions.append("No limits were given, so the inputs that are left are taken to act both ways.")
+        if self._is_generic:
+            cautions.append("This holds for almost all values. Equal parameters or a symmetry can still break it.")
+        return tuple(cautions)
+
+    @cached_property
+    def _sides(self) -> list[tuple[Case, ValueAnalysis]]:
+        sides = []
+        for case, data in self._models.items():
+            readings = readings_of(data, None, self._stated)
+            both = (readings.inputs, readings.outputs)
+            sides += [(case, side) for side in both if side and side.data.inputs.size and not side.symbolic]
+        return sides
+
+    def __repr__(self) -> str:
+        return table.as_text(headline(self), rows(self), self.cautions)
+
+
+def headline(verification: Verification) -> str:
+    """The verdict in a sentence, with any doubt about the numbers on a side that was asked."""
+    asked = {requirement == "estimate" for requirement in verification._subjects}
+    return table.headline(verification.checks, [side for _, side in verification._sides if side.dual in asked])
+
+
+def rows(verification: Verification) -> list[table.Row]:
+    """The table as it is printed."""
+    return table.rows(verification.checks, verification._subjects, verification._needs.spare)
+
+
+def verification_of(study: Study, fitted: Mapping[bool, Bools]) -> Verification:
+    """Run every trial of the study with these ports."""
+    trials = list(study.trials(fitted))
+    # A mode that grows with nothing failed is among the cautions.
+    told = {(trial.case, trial.question): trial.answer.growing for trial in trials if not trial.failed}
+    order = {key: number for number, key in enumerate(told)}
+    trials.sort(key=lambda trial: order[trial.case, trial.question])
+    checks = tuple(_check(trial, study.needs, len(told[trial.case, trial.question])) for trial in trials)
+
+    subjects = {trial.question.name: trial.question for trial in trials}
+    names = {
+        key: table.subject(getattr(study.needs, key), each.names, study.plants.first) for key, each in subjects.items()
+    }
+    kept = {"inputs": np.flatnonzero(fitted[False]), "outputs": np.flatnonzero(fitted[True])}
+    models = {case: restricted(point.data, **kept) for case, point in study.points.items()}
+    is_generic = not all(trial.question.has_numbers for trial in trials)
+    return Verification(
+        checks, study.needs, names, {} if study.plants.is_pattern else models, study.plants.stated, is_generic
+    )
+
+
+def _check(trial: Trial, needs: Requirements, growing_told: int) -> Check:
+    answer, passed, reason = trial.answer, trial.answer.passed, trial.answer.reason
+    if passed is not False and (weak := trial.shares_below(needs.authority)):
+        passed, reason = False, reasons.too_weak(weak[0], needs.authority)
+    elif passed:
+        reason = reasons.passed_with(trial.shares[0] if trial.shares else None)
+        if len(answer.growing) > growing_told:
+            reason = "; ".join(filter(None, [reason, reasons.grows(answer.growing, trial.question.is_dual)]))
+    failed = tuple(part.name for part in trial.failed)
+    return Check(trial.question.name, trial.case, failed, passed, answer.variables, trial.authority, reason)
