@@ -8,8 +8,6 @@ from typing import Any, NamedTuple, Protocol
 
 from .._text import printable
 from ..model.data import Data
-from ..values.analysis import ValueAnalysis
-from ..values.text.sentences import with_doubt
 from . import reasons
 from .reasons import series
 
@@ -60,7 +58,7 @@ def subject(given: Any, names: Sequence[str], data: Data) -> str:
     return _short(names)
 
 
-def headline(checks: Sequence[Checked], sides: Sequence[ValueAnalysis]) -> str:
+def headline(checks: Sequence[Checked]) -> str:
     failures = [check for check in checks if check.passed is False]
     if any(not check.failed for check in failures):
         sentence = "The requirements are not met."
@@ -72,7 +70,7 @@ def headline(checks: Sequence[Checked], sides: Sequence[ValueAnalysis]) -> str:
         sentence = "Whether the requirements are met stayed undecided."
     else:
         sentence = f"The requirements are {'barely ' if 'barely' in map(verdict, checks) else ''}met."
-    return with_doubt(sentence, *sides)
+    return sentence
 
 
 def rows(checks: Sequence[Checked], subjects: Mapping[str, str], spare: int) -> list[Row]:

@@ -15,6 +15,7 @@ from ..values.accuracy import StatedAccuracy
 from ..values.analysis import ValueAnalysis
 from ..values.readings import readings_of
 from ..values.record import growth_signs
+from ..values.text.sentences import with_doubt
 from . import reasons, table
 from .derived import restricted
 from .needs import Requirements
@@ -139,9 +140,14 @@ class Verification(Result):
 
 
 def headline(verification: Verification) -> str:
-    """The verdict in a sentence, with any doubt about the numbers on a side that was asked."""
+    """The verdict in a sentence."""
+    return with_its_doubts(table.headline(verification.checks), verification)
+
+
+def with_its_doubts(sentence: str, verification: Verification) -> str:
+    """A first sentence, with any doubt about the numbers on a side that was asked."""
     asked = {requirement == "estimate" for requirement in verification._subjects}
-    return table.headline(verification.checks, [side for _, side in verification._sides if side.dual in asked])
+    return with_doubt(sentence, *(side for _, side in verification._sides if side.dual in asked))
 
 
 def rows(verification: Verification) -> list[table.Row]:
