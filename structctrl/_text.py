@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 
 # Control codes, line separators, marks that reverse the writing direction, and halves of surrogate pairs.
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+LIST_SLACK = 2  # A list that is no more than this over its limit is given whole, and not as "a, b and 1 more".
 
 
 def printable(text: object) -> str:
@@ -26,9 +27,11 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
 
 def listing(items: Sequence[object], limit: int = 8, total: int | None = None) -> str:
     """Join the items with commas, and cut a long list with a count. `items` may be the first of `total`."""
+    total = len(items) if total is None else total
+    if total == len(items) <= limit + LIST_SLACK:
+        limit = total
     shown = ", ".join(map(printable, items[:limit]))
-    rest = (len(items) if total is None else total) - limit
-    return f"{shown} and {rest:,} more" if rest > 0 else shown
+    return f"{shown} and {total - limit:,} more" if total > limit else shown
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -17,7 +17,7 @@ from ..proposals.result import Proposal, doubted, values_defeat
 from ..report.design_review import Review, check_ending
 from ..report.design_review import review as review_of
 from ..structure.verdict import check_controllability, check_observability, mode_sentences, verdict_summary
-from ..values.check import analysis_of, check_values, side_text
+from ..values.check import analysis_of, check_values
 from ..values.text.wording import words_for
 from . import exit_status, memory, options, value_lines
 from .demo import demo_plant, identical_rooms
@@ -35,7 +35,7 @@ def check(args: argparse.Namespace) -> Answer:
     system = _as_shown(_load_model(args), args)
     verdict = check_observability(system) if args.observability else check_controllability(system)
 
-    asked_for_values = args.values or args.param or args.rtol is not None or args.atol is not None
+    asked_for_values = bool(args.values or args.param or args.rtol is not None or args.atol is not None)
     side = None
     if asked_for_values or (system.nstates <= value_lines.UNASKED_UP_TO and not args.json):
         values = check_values(system, **options.values(args))
@@ -49,10 +49,12 @@ def check(args: argparse.Namespace) -> Answer:
         lines = [str(verdict)]
         if args.modes and verdict.regular:  # An ill-posed model has no modes to count.
             lines.append(mode_sentences(verdict))
-        if side is not None and side.doubts:  # It comes first, since it may undo all the rest.
-            lines[:0] = [side_text(side), ""] if asked_for_values else value_lines.in_brief(side)
+        if system.noutputs and not system.ninputs and not args.observability:
+            lines.append("The model has outputs and no inputs: add --observability to see what they reveal.")
         elif side is not None:
-            lines += ["", side_text(side)] if asked_for_values else value_lines.in_brief(side)
+            about_values, gap = value_lines.beside(lines[0], side, in_full=asked_for_values), [""] * asked_for_values
+            # A doubt comes first, since it may undo all the rest.
+            lines = [*about_values, *gap, *lines] if side.doubts else [*lines, *gap, *about_values]
         return "\n".join(lines)
 
     def json() -> dict[str, Any]:

@@ -7,10 +7,12 @@ from collections.abc import Callable
 from ..errors import InfeasibleError, ModelError
 from ..proposals.result import Proposal, doubted, summary_of, text_of, values_defeat
 from ..proposals.value_text import CHECKED_UP_TO
-from ..values.check import SideCheck, ValueCheck, analysis_of, condition_sentences, lost_sentences
+from ..values.check import SideCheck, ValueCheck, analysis_of, condition_sentences, lost_sentences, side_text
+from ..values.text.intent import questions_of_intent
 from ..values.text.sentences import stability, with_doubt
 
 UNASKED_UP_TO = CHECKED_UP_TO  # Variables. A command checks the values unasked wherever a printed proposal does.
+_QUESTION = "Check first: "
 _LONGEST_REASON = 160  # Letters.
 
 
@@ -30,7 +32,14 @@ def in_brief(side: SideCheck) -> list[str]:
         exceptions = condition_sentences(side)[:1] if side.conditions else ()
         return [side.reason, *exceptions, *cautions[:1]]
     worst = [sentence for sentence in lost_sentences(side)[:1] if len(sentence) <= _LONGEST_REASON]
-    return [f"{side.reason} {stability(analysis)}", " ".join([*worst, "Add --values for the details."])]
+    questions = [_QUESTION + question for question in questions_of_intent(analysis)]
+    return [f"{side.reason} {stability(analysis)}", " ".join([*worst, "Add --values for the details."]), *questions]
+
+
+def beside(verdict: str, side: SideCheck, *, in_full: bool) -> list[str]:
+    """The lines on the values, without what the structural verdict has said already."""
+    lines = side_text(side).splitlines() if in_full else in_brief(side)
+    return [line for line in lines if line.removeprefix(_QUESTION) not in verdict]
 
 
 def proposal_paragraphs(proposal: Proposal, propose_for: Callable[[str], Proposal], *, sensors: bool) -> list[str]:

@@ -268,7 +268,11 @@ def explanation_of(proposal: Proposal) -> Explanation:
     if problem.goal.needs_values:
         from .with_values.explanation import explain_values  # Loads flint.
 
-        return explain_values(problem, solution, summary_of(proposal))
+        found = explain_values(problem, solution, summary_of(proposal))
+        # A step gives its alternatives or nothing: a pointer to a method is of no use in print.
+        return replace(
+            found, steps=tuple((step, "" if "alternatives()" in more else more) for step, more in found.steps)
+        )
     return explain(problem, solution, proposal.certificate)
 
 

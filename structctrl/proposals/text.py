@@ -9,11 +9,13 @@ from itertools import islice
 import numpy as np
 
 from .._progress import stage
-from .._text import count, listing, printable
-from ..graph.csr import Ints
+from .._text import LIST_SLACK, count, listing, printable
+from ..graph.csr import NO_INTS, Ints
 from ..model.labels import Labels
+from ..structure.apparent_roles import ApparentRoles
 from ..structure.cautions import importer_cautions
 from ..structure.coupling import Coupling
+from ..values.text.intent import roles_in
 from .alternatives import Alternatives, alternatives_in
 from .certificate import Certificate
 from .problem import Problem
@@ -51,8 +53,8 @@ class Explanation:
 
 def summarize(problem: Problem, solution: Solution) -> Summary:
     first_couplings = tuple(problem.coupling(row, column) for row, column in _first_positions(solution))
-    gains = tuple(map(gain_text, (solution.gains or ())[:_COUPLINGS_SHOWN]))
-    return Summary(_headline(problem, solution), _notes(problem), solution.size, first_couplings, gains)
+    gains = tuple(map(gain_text, (solution.gains or ())[: len(first_couplings)]))
+    return Summary(_headline(problem, solution), _notes(problem, solution), solution.size, first_couplings, gains)
 
 
 @stage("Looking for alternatives")
@@ -71,7 +73,7 @@ def as_text(summary: Summary, explanation: Explanation, model_notes: Iterable[st
     """The printed proposal. `model_notes` are the importer's."""
     lines = [summary.headline, *map(printable, [*model_notes, *summary.notes])]
     for number, (coupling, alternatives) in enumerate(explanation.steps, 1):
-        lines += [f"  {number}. {coupling}.", f"     {alternatives}"]
+        lines += [f"  {number}. {coupling}.", *([f"     {alternatives}"] if alternatives else [])]
     if not_shown := summary.size - len(explanation.steps):
         lines.append(f"  ... and {not_shown:,} more.")
     lines += filter(None, [explanation.proof, warning])
@@ -79,7 +81,8 @@ def as_text(summary: Summary, explanation: Explanation, model_notes: Iterable[st
 
 
 def _first_positions(solution: Solution) -> list[tuple[int, int]]:
-    rows, columns = solution.rows[:_COUPLINGS_SHOWN], solution.columns[:_COUPLINGS_SHOWN]
+    shown = solution.size if solution.size <= _COUPLINGS_SHOWN + LIST_SLACK else _COUPLINGS_SHOWN
+    rows, columns = solution.rows[:shown], solution.columns[:shown]
     return list(zip(rows.tolist(), columns.tolist(), strict=True))
 
 
@@ -111,7 +114,7 @@ def _headline(problem: Problem, solution: Solution) -> str:
     return f"{subject} make the system {able} ({status})."
 
 
-def _notes(problem: Problem) -> tuple[str, ...]:
+def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
     data = problem.data
     notes = []
     if problem.kind == "couplings" and data.design:
@@ -120,9 +123,17 @@ def _notes(problem: Problem) -> tuple[str, ...]:
         notes.append("The model is ill-posed, so the couplings also make the pencil A - sK regular.")
     if problem.kind == "couplings" and problem.new_ports:
         notes.append(f"The system has no inputs, so one is added: {data.inputs.label(0)}.")
+    if solution.size and not problem.words.dual and (harm := _roles(problem).caution(solution.rows)):
+        notes.append(f"Caution: {harm}")
     # A doubt that came with the model weighs on the proposal as much as on the verdict.
     cautions = importer_cautions(problem.original, f"{problem.words.port}s")
     return (*notes, *(f"Caution: {caution.message} {caution.remedy}" for caution in cautions))
+
+
+def _roles(problem: Problem) -> ApparentRoles:
+    if problem.goal.needs_values:
+        return roles_in(problem.goal.analysis(problem.original, problem.words))
+    return ApparentRoles(problem.original, unmoved=NO_INTS)
 
 
 def _proof(problem: Problem, solution: Solution, certificate: Certificate | None) -> str:
@@ -163,7 +174,8 @@ def _crowded_reason(problem: Problem, certificate: Certificate) -> str:
 def _unreached_reason(problem: Problem, groups: tuple[tuple[int, ...], ...]) -> str:
     """Such as "no input reaches the equations {a, b}"."""
     equations = problem.data.equations
-    first = ["{" + equations.listing(np.array(group), _LABELS_IN_A_GROUP) + "}" for group in groups[:_GROUPS_SHOWN]]
+    shown = groups[: _GROUPS_SHOWN + LIST_SLACK]
+    first = ["{" + equations.listing(np.array(group), _LABELS_IN_A_GROUP) + "}" for group in shown]
     names = listing(first, _GROUPS_SHOWN, len(groups))
     if problem.words.dual:
         fact, remedy = f"no output sees the variables {names}", "sensor"

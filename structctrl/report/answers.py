@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,12 +11,14 @@ import numpy as np
 from .._progress import stage
 from .._result import Result
 from .._text import count
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, ModelError
 from ..graph.csr import NO_INTS
 from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import propose_couplings
+from ..proposals.goal import read_goal
 from ..proposals.result import Proposal, figure_data, summary_of, values_defeat
+from ..structure.apparent_roles import ApparentRoles
 from ..structure.findings import Finding
 from ..structure.three_conditions import Structure
 from ..structure.verdict import (
@@ -30,7 +33,7 @@ from ..structure.wording import CONTROL, OBSERVE, dual
 from ..values.check import ValueCheck, analysis_of
 from ..values.record import total
 from ..values.text.sentences import with_doubt
-from .choices import SEARCHED_UP_TO, Choice, Settings, work_out_choices
+from .choices import BY_DESIGN, SEARCHED_UP_TO, Choice, Settings, work_out_choices
 from .facts import ModelFacts, model_facts
 from .figures.scene import Scene
 from .headline import headline
@@ -77,7 +80,7 @@ class Answers(Result):
 
     @property
     def verdict(self) -> str:
-        """The verdict in one sentence, with the worst thing that is true first."""
+        """The verdict in one sentence: the worst thing that is true."""
         about_the_verdict = [caution for caution in self.cautions if caution.kind != "mended"]
         sides = sides_of(self)
         sentence = headline(model_data(self).title, sides, len(about_the_verdict))
@@ -90,9 +93,9 @@ class Answers(Result):
         mended = mended_values_shown(self)
         if self.proposal is not None and mended is not None and values_defeat(self.proposal, mended):
             cautions.append(_remedy_fails(mended))
-        for result in (self.controllability, self.observability, self.values, self.values.observability):
-            if result is not None:
-                cautions += [finding for finding in result.findings if finding.severity == "caution"]
+        for side in sides_of(self):
+            findings = (*side.structure.findings, *side.values.findings)
+            cautions += [finding for finding in findings if finding.severity == "caution"]
         # Both verdicts caution against the same doubtful entries of K and A.
         return tuple(dict.fromkeys(cautions))
 
@@ -107,28 +110,26 @@ def gather(system: DescriptorSystem, settings: Settings) -> Answers:
     values = settings.check(system)
     with stage("Checking the values"):
         values.to_dict()  # Its lazy parts are the slow ones, so they are worked out while their stage is shown.
-    if values.controllable is None and values.modes is None:
-        skipped["values"] = values.reason
-
-    proposal = None
-    try:
-        goal = settings.goal
-        proposal = propose_couplings(system, goal=goal, **settings.values, **settings.design)
-    except (InfeasibleError, TimeoutError) as error:
-        skipped = {"proposal": str(error), **skipped}
-
-    mended = None
-    if proposal is not None and summary_of(proposal).size:
-        mended = _with_general_gains(system, proposal) if goal == "structural" else proposal.apply()
-
     sides = _sides(controllability, observability, values)
-    choices = work_out_choices(system, sides, settings, asked_for=proposal or skipped["proposal"])
+    if sides[0].analysis.controllable is None and values.modes is None:
+        skipped["values"] = sides[0].values.reason
+
+    goal, settings = settings.goal, _without_harm(system, settings)
+    asked_for = _proposal(system, sides[0], settings)
+    proposal, mended = None, None
+    if isinstance(asked_for, str):
+        skipped = {"proposal": asked_for, **skipped}
+    else:
+        proposal = asked_for
+        if summary_of(proposal).size:
+            mended = _with_general_gains(system, proposal) if goal == "structural" else proposal.apply()
+    choices = work_out_choices(system, sides, settings, asked_for)
 
     # An uncontrollable system has no control to lose, so it is the mended one whose weak points matter.
     with stage("Finding the weak points"):
         weak_points = weak_points_within(system if mended is None else mended, _WEAK_POINT_WORK)
     if weak_points is None:
-        skipped["weak_points"] = "Skipped for size: call weak_points to wait for them."
+        skipped["weak_points"] = "Skipped for size."
 
     return Answers(
         model=model_facts(data_of(system), settings.params, settings.stated),
@@ -144,26 +145,55 @@ def gather(system: DescriptorSystem, settings: Settings) -> Answers:
     )
 
 
+def _without_harm(system: DescriptorSystem, settings: Settings) -> Settings:
+    """Close the equations of what looks like a disturbance or an integrator, unless the user lists what is allowed."""
+    data = data_of(system)
+    design = {name: value for name, value in settings.design.items() if value is not None or name == "time_limit"}
+    if "allowed" in data.design:
+        design.setdefault("allowed", data.design["allowed"])
+    closed = ApparentRoles(data).closed_equations
+    if len(closed) and "allowed" not in design:
+        fixed = data.equations.indices(design["fixed"], "fixed") if "fixed" in design else data.fixed
+        design["fixed"] = np.union1d(fixed, closed).tolist()
+    return settings._replace(design=design)
+
+
+def _proposal(system: DescriptorSystem, first: Side, settings: Settings) -> Proposal | str:
+    """The proposal for the review's goal, or the reason that there is none."""
+    read_goal(settings.goal, settings.params, settings.stated, data_of(system), CONTROL)
+    if first.analysis.dual:
+        reason = "The model has outputs and no inputs, so it is reviewed for observability alone."
+    elif first.by_design and "allowed" not in settings.design:
+        reason = BY_DESIGN
+    else:
+        try:
+            return propose_couplings(system, goal=settings.goal, **settings.values, **settings.design)
+        except (InfeasibleError, TimeoutError) as error:
+            return str(error)
+        except ModelError as error:
+            reason = str(error)
+    # A goal that is out of reach stops nothing, but a bad option is an error. The structural goal fails only on those.
+    with contextlib.suppress(InfeasibleError, TimeoutError):
+        propose_couplings(system, **settings.design)
+    return reason
+
+
 def sides_of(answers: Answers) -> list[Side]:
-    """The inputs, and then the outputs if there are any."""
+    """The inputs, and then the outputs if there are any. A model for an estimator has only the outputs."""
     return _sides(answers.controllability, answers.observability, answers.values)
 
 
 def _sides(controllability: Controllability, observability: Observability | None, values: ValueCheck) -> list[Side]:
-    sides = [Side(controllability, values)]
-    if observability is not None and values.observability is not None:
-        sides.append(Side(observability, values.observability))
-    return sides
+    inputs = Side(controllability, values)
+    if observability is None or values.observability is None:
+        return [inputs]
+    outputs = Side(observability, values.observability)
+    return [inputs, outputs] if judged_data(controllability).inputs.size else [outputs]
 
 
 def mended_values_shown(answers: Answers) -> ValueCheck | None:
     """The check of the mended model, unless it is too large for a second one. It is then made only when it is read."""
     return answers.mended_values if answers.model.nstates <= SEARCHED_UP_TO else None
-
-
-def why_skipped(answers: Answers, part: str) -> str:
-    """The reason that the attribute named `part` holds no answer."""
-    return dict(answers.skipped)[part]
 
 
 def model_data(answers: Answers) -> Data:
@@ -176,18 +206,10 @@ def scene_of(answers: Answers, *, outputs: bool = False) -> Scene:
     wanted = "accept" if answers.goal == "stabilizable" else "mend"
     for choice in answers.choices:
         proposal = choice.sensors if outputs else choice.couplings
-        # Sensors that rest on new couplings belong to another model than the one that the figure's section is about.
-        if choice.kind == wanted and proposal is not None and not (outputs and _changes_A(choice.couplings)):
+        if choice.kind == wanted and proposal is not None:
             return Scene(*figure_data(proposal))
     data = dual(model_data(answers)) if outputs else model_data(answers)
     return Scene(data, Structure.of(data), OBSERVE if outputs else CONTROL, new_rows=NO_INTS, new_columns=NO_INTS)
-
-
-def _changes_A(proposal: Proposal | None) -> bool:
-    if proposal is None:
-        return False
-    _, structure, _, _, columns = figure_data(proposal)
-    return bool((columns < structure.n).any())
 
 
 def _with_general_gains(system: DescriptorSystem, proposal: Proposal) -> DescriptorSystem:
@@ -205,6 +227,6 @@ def _remedy_fails(mended_values: ValueCheck) -> Finding:
         kind="mended",
         severity="caution",
         message=f"With only the couplings that the structure needs, the model still fails with its values: {outcome}.",
-        remedy='Try goal="controllable", or change the parameters that are equal.',
+        remedy="Take the couplings that were checked with the values, or change the parameters that are equal.",
         variables=mended_values.variables,
     )

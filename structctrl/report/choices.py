@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from .._progress import stage
@@ -12,17 +12,18 @@ from ..errors import InfeasibleError, ModelError
 from ..model.system import DescriptorSystem
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
 from ..proposals.result import Proposal, summary_of
-from ..structure.verdict import check_observability
 from ..values.accuracy import StatedAccuracy
 from ..values.analysis import MAX_EXACT_VARIABLES
 from ..values.check import ValueCheck, check_values
 from ..values.controllable_part import controllable_part
 from ..values.modes import LostMode
+from ..values.text.intent import questions_of_intent
 from .sides import Side
 
 # A review asks many questions that nobody put one by one, so it keeps each of them short.
 SEARCHED_UP_TO = 400  # Variables. Every step of a search with values decomposes the model again.
 _SECONDS_A_SEARCH = 5
+BY_DESIGN = "No coupling or actuator is proposed until it is known what the model is for."
 
 
 @dataclass(frozen=True)
@@ -70,13 +71,13 @@ def work_out_choices(
     """`asked_for` is the proposal for the review's own goal, or the reason that there is none."""
     if not any(side.fails for side in sides):
         return ()
-    search = _Search(system, sides[0], settings, asked_for)
+    search = _Search(system, sides, settings, asked_for)
+    questions = tuple(questions_of_intent(*(side.analysis for side in sides)))
     with stage("Looking for a remedy that works with the values"):
-        mend = search.mend()
-    choices = [mend]
+        choices = [search.choice("mend", questions)]
     if not sides[0].ill_posed:
         with stage("Looking for the least that makes it stabilizable"):
-            choices.append(search.accept(sides))
+            choices.append(search.choice("accept"))
         choices += _drop(system, sides[0], settings)
     return tuple(choices)
 
@@ -90,81 +91,74 @@ def conserved_modes(side: Side) -> list[LostMode]:
 @dataclass(frozen=True)
 class _Search:
     system: DescriptorSystem
-    inputs: Side
+    sides: Sequence[Side]
     settings: Settings
     asked_for: Proposal | str
 
-    def mend(self) -> Choice:
-        couplings = self._couplings_or_actuators("controllable") if self.inputs.fails else _Found()
-        if not self.inputs.structure and couplings.proposal is None:
+    def choice(self, kind: Literal["mend", "accept"], notes: tuple[str, ...] = ()) -> Choice:
+        """The inputs and the outputs are each mended on the plant as it stands, since the other may never be."""
+        inputs = outputs = _Found()
+        for side in self.sides:
+            needs_work = (side.fails or side.analysis.undecided) if kind == "mend" else not side.lost_modes_decay
+            goal = side.words.able if kind == "mend" else side.words.weaker
+            if needs_work and side.analysis.dual:
+                outputs = self._sensors(side, goal)
+            elif needs_work and (side.fails or kind == "accept"):
+                inputs = self._for_inputs(side, goal)
+        return Choice(
+            kind,
+            couplings=None if inputs.why_actuators else inputs.proposal,
+            actuators=inputs.proposal if inputs.why_actuators else None,
+            sensors=outputs.proposal,
+            notes=(*notes, *filter(None, [inputs.why_actuators])),
+            obstacles=tuple(dict.fromkeys(filter(None, [inputs.obstacle, outputs.obstacle]))),
+        )
+
+    def _for_inputs(self, side: Side, goal: str) -> _Found:
+        if side.by_design and "allowed" not in self.settings.design:
+            return _Found(obstacle=BY_DESIGN)
+        found = self._couplings_or_actuators(side, goal)
+        if found.proposal is None and not side.structure and goal == "controllable":
             # Mending the structure is then the most that can be offered.
-            structural = self._couplings("structural")
-            couplings = _Found(structural.proposal, structural.obstacle or couplings.obstacle)
-        return self._with_sensors("mend", couplings, "observable")
+            structural = self._couplings(side, "structural")
+            return _Found(structural.proposal, structural.obstacle or found.obstacle)
+        return found
 
-    def accept(self, sides: Sequence[Side]) -> Choice:
-        if all(side.lost_modes_decay for side in sides):
-            return Choice("accept")
-        couplings = _Found() if self.inputs.lost_modes_decay else self._couplings_or_actuators("stabilizable")
-        if couplings.obstacle:
-            return Choice("accept", obstacles=(couplings.obstacle,))
-        return self._with_sensors("accept", couplings, "detectable")
-
-    def _with_sensors(self, kind: Literal["mend", "accept"], couplings: _Found, goal: str) -> Choice:
-        """A coupling in A changes what the outputs see, so the sensors are placed on the model that has them."""
-        sensors = _Found()
-        if self.system.noutputs:
-            coupled = couplings.proposal.apply() if couplings.proposal else self.system
-            sensors = self._sensors(coupled, goal)
-        obstacles = dict.fromkeys(filter(None, [couplings.obstacle, sensors.obstacle]))
-        choice = Choice(kind, sensors=sensors.proposal, obstacles=tuple(obstacles))
-        if couplings.why_actuators:
-            return replace(choice, actuators=couplings.proposal, notes=(couplings.why_actuators,))
-        return replace(choice, couplings=couplings.proposal)
-
-    def _couplings_or_actuators(self, goal: str) -> _Found:
+    def _couplings_or_actuators(self, side: Side, goal: str) -> _Found:
         """A model whose matrices are full has no place for a coupling, but can still get another input."""
-        couplings = self._couplings(goal)
-        if couplings.obstacle is None or _obstacle_to_a_search(self.inputs, goal):
+        couplings = self._couplings(side, goal)
+        if couplings.obstacle is None or _obstacle_to_a_search(side, goal) or side.by_design:
             return couplings
         design = self.settings.design
         restrictions = {"fixed": design.get("fixed")}
         if design.get("cost") is not None:
             # The prices of pairs are for columns that exist, and say nothing of a new input.
             restrictions["cost"] = {key: price for key, price in design["cost"].items() if not isinstance(key, tuple)}
-        actuators = self._try(place_actuators, self.system, goal, **restrictions)
+        actuators = self._try(place_actuators, goal, **restrictions)
         return _Found(actuators.proposal, why_actuators=couplings.obstacle) if actuators.proposal else couplings
 
-    def _couplings(self, goal: str) -> _Found:
+    def _couplings(self, side: Side, goal: str) -> _Found:
         if goal == self.settings.goal:
             return _Found(obstacle=self.asked_for) if isinstance(self.asked_for, str) else _found(self.asked_for)
-        if goal != "structural" and (obstacle := _obstacle_to_a_search(self.inputs, goal)):
+        if goal != "structural" and (obstacle := _obstacle_to_a_search(side, goal)):
             return _Found(obstacle=obstacle)
-        return self._try(propose_couplings, self.system, goal, **self.settings.design)
+        return self._try(propose_couplings, goal, **self.settings.design)
 
-    def _sensors(self, coupled: DescriptorSystem, goal: str) -> _Found:
-        structure = check_observability(coupled)
-        if coupled is not self.system and coupled.nstates > SEARCHED_UP_TO:
-            # Its values would have to be checked all over again.
-            found = _Found(obstacle=_too_large(goal, coupled.nstates))
-        else:
-            values = self.settings.check(coupled).observability
-            assert values is not None
-            outputs = Side(structure, values)
-            if outputs.lost_modes_decay if goal == "detectable" else not (outputs.fails or outputs.analysis.undecided):
-                return _Found()
-            obstacle = _obstacle_to_a_search(outputs, goal)
-            found = _Found(obstacle=obstacle) if obstacle else self._try(place_sensors, coupled, goal)
-        if found.proposal is None and not structure and goal == "observable":
-            structural = self._try(place_sensors, coupled, "structural")
+    def _sensors(self, side: Side, goal: str) -> _Found:
+        if side.ill_posed:
+            return _Found(obstacle="Sensors can be placed once the model is well-posed.")
+        obstacle = _obstacle_to_a_search(side, goal)
+        found = _Found(obstacle=obstacle) if obstacle else self._try(place_sensors, goal)
+        if found.proposal is None and not side.structure and goal == "observable":
+            structural = self._try(place_sensors, "structural")
             return _Found(structural.proposal, structural.obstacle or found.obstacle)
         return found
 
-    def _try(self, propose: Any, system: DescriptorSystem, goal: str, **design: Any) -> _Found:
+    def _try(self, propose: Any, goal: str, **design: Any) -> _Found:
         settings = self.settings
         design["time_limit"] = settings.design.get("time_limit", _SECONDS_A_SEARCH)
         try:
-            proposal = propose(system, goal=goal, **settings.values, **design)
+            proposal = propose(self.system, goal=goal, **settings.values, **design)
         except (InfeasibleError, TimeoutError, ModelError) as error:
             # The arguments have passed the review's first proposal, so a ModelError is about the goal.
             return _Found(obstacle=str(error))
@@ -193,19 +187,18 @@ def _too_large(goal: str, nstates: int) -> str:
             f"What makes the model {goal} with its values can be searched for only up to "
             f"{MAX_EXACT_VARIABLES:,} variables: reduce the model first."
         )
-    call = "place_sensors" if goal in ("observable", "detectable") else "propose_couplings"
     return (
         f"Above {SEARCHED_UP_TO} variables a review does not look for what makes the model {goal} with its values: "
-        f'see {call}(goal="{goal}").'
+        f'ask for a proposal with the goal "{goal}".'
     )
 
 
 def _drop(system: DescriptorSystem, inputs: Side, settings: Settings) -> list[Choice]:
     """This is a choice only where a quantity is conserved."""
-    if not inputs.fails or not system.ninputs or not conserved_modes(inputs):
+    if not system.ninputs or not inputs.fails or not conserved_modes(inputs):
         return []
     if system.nstates > SEARCHED_UP_TO:
-        obstacle = f"Above {SEARCHED_UP_TO} variables a review does not work the part out: see controllable_part."
+        obstacle = f"Above {SEARCHED_UP_TO} variables a review does not work the part out."
         return [Choice("drop", obstacles=(obstacle,))]
     try:
         part = controllable_part(system, **settings.values)

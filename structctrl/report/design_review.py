@@ -21,7 +21,7 @@ from ..importers.coerce import as_system, question_on_inputs
 from ..model.labels import as_list
 from ..model.system import DescriptorSystem
 from ..values.accuracy import read_accuracy
-from .answers import Answers, gather, scene_of
+from .answers import Answers, gather, scene_of, sides_of
 from .choices import Settings
 
 _PROPOSAL_OPTIONS = ("into", "cost", "allowed", "fixed", "time_limit")
@@ -36,7 +36,7 @@ class Review(Answers):
     Attributes
     ----------
     verdict : str
-        The verdict in one sentence, which starts with the worst thing that is true of the inputs or the outputs.
+        The worst thing that is true of the inputs or the outputs, in one sentence.
     model : object
         Which model was reviewed: its ``name``, ``nstates``, ``ninputs``, ``noutputs``, ``nonzeros``, ``dt``,
         ``source``, ``assumptions``, ``tol`` and ``sha256``, and the ``version`` of structctrl.
@@ -59,7 +59,7 @@ class Review(Answers):
     choices : tuple
         What can be done where a side fails. Each has a ``kind``: ``"mend"``, ``"accept"`` (the lost modes that
         decay) or ``"drop"`` (a conserved quantity). ``couplings``, ``actuators`` (where couplings cannot do it) and
-        ``sensors`` (placed with those in place) are proposals, or None. ``dropped`` names the variables that the
+        ``sensors`` (for the plant as it stands) are proposals, or None. ``dropped`` names the variables that the
         controllable part lacks. ``notes`` and ``obstacles`` are sentences; an obstacle kept the choice from its aim.
     skipped : tuple of (str, str)
         The name of each attribute that holds no answer, with the reason.
@@ -75,7 +75,7 @@ class Review(Answers):
     >>> import structctrl as sc
     >>> result = sc.review(sc.DescriptorSystem(None, [[-5, 0], [0, -5]], [2, 3], name="Twins"))
     >>> result.verdict
-    'Twins is not controllable with its own values, but stabilizable.'
+    'Twins is stabilizable but not controllable.'
     >>> result.values.eigenvalues, result.model.nonzeros
     ((-5.0,), 6)
     >>> [choice.kind for choice in result.choices], result.choices[0].couplings.cost
@@ -91,7 +91,9 @@ class Review(Answers):
             Where to draw. By default, in a new pyplot figure of a suitable size.
         kind : {"pattern", "flow", "modes"}, default "pattern"
             The nonzeros of ``[A - sK | B]`` in block-triangular order, the flow from the inputs through
-            the blocks of variables, or the eigenvalues.
+            the blocks of variables, or the eigenvalues. In the pattern, squares are entries of A and B and rings
+            those of K; above 30 variables the sound equations share cells. The flow merges blocks above twelve
+            boxes. CJK labels need a font that matplotlib can find.
 
         Returns
         -------
@@ -116,7 +118,9 @@ class Review(Answers):
 
         if not isinstance(kind, str) or kind not in ("pattern", "flow", "modes"):
             raise ModelError(f'kind is {kind!r}: give "pattern", "flow" or "modes".')
-        return self.values.plot(ax) if kind == "modes" else plot(scene_of(self), ax, kind)
+        if kind == "modes":
+            return self.values.plot(ax)
+        return plot(scene_of(self, outputs=sides_of(self)[0].analysis.dual), ax, kind)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report to a file. A failed write leaves an existing file as it was.
@@ -135,6 +139,16 @@ class Review(Answers):
         ------
         ModelError
             If the ending is another one, or the file cannot be written.
+
+        Notes
+        -----
+        Up to 16 equations are written out, and of a larger model the first eight at fault. The table of modes has up
+        to 16 lines. Long names are cut in figures and tables, but not in sentences or the JSON. Above 5,000 variables
+        only the JSON has the modes at infinity of a structural yes.
+
+        Reviews can be made and saved in threads, which draw one figure at a time. Each figure is drawn inside
+        ``matplotlib.rc_context``, so a thread that plots at that very moment shares its settings, and what it sets is
+        undone. The backend and open figures stay as they were.
 
         Examples
         --------
@@ -179,6 +193,9 @@ def review(
     points. Where something fails it lays out the choices: mend it, live with it, or drop what is redundant. A part
     that is too large or impossible says so, and does not stop the rest.
 
+    A model with outputs and no inputs is reviewed for observability alone. No coupling is proposed into a variable that
+    looks like a disturbance, an integrator or a free angle, unless ``allowed`` lists it.
+
     Parameters
     ----------
     sys : DescriptorSystem, StateSpace or tuple
@@ -215,7 +232,7 @@ def review(
     >>> import structctrl as sc
     >>> result = sc.review(sc.DescriptorSystem(None, [[-1, 0], [0, -2]], [1, 0]), into="A")
     >>> result.verdict, result.proposal.cost
-    ('The system is not structurally controllable, but stabilizable.', 1)
+    ('The system is stabilizable but not controllable.', 1)
     >>> result.mended_values.controllable
     True
     """

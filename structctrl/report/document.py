@@ -49,7 +49,7 @@ class Aside:
 
 @dataclass(frozen=True)
 class Notice:
-    """A finding: a "fault", a "caution" or a "note"."""
+    """A finding with its remedy."""
 
     severity: str
     message: str

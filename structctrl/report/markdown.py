@@ -43,10 +43,8 @@ def as_markdown(document: Document) -> str:
         "\n".join(f"- **{title}:** {_escaped(text)}" for title, text in document.summary),
     ]
     for section in document.sections:
-        parts.append(f"## {section.title}")
-        for block in section.blocks:
-            if lines := _lines(block):
-                parts.append("\n".join(lines))
+        if blocks := ["\n".join(lines) for lines in map(_lines, section.blocks) if lines]:
+            parts += [f"## {section.title}", *blocks]
     return "\n\n".join(parts) + "\n"
 
 
@@ -62,7 +60,9 @@ def _lines(block: Block) -> list[str]:
         case Bullets(items):
             return [f"- {_escaped(item)}" for item in items]
         case Steps(steps):
-            return [f"{k}. **{_escaped(step)}.** {_escaped(remark)}" for k, (step, remark) in enumerate(steps, 1)]
+            return [
+                f"{k}. **{_escaped(step)}.** {_escaped(remark)}".strip() for k, (step, remark) in enumerate(steps, 1)
+            ]
         case Equations(equations, caption):
             introduction = [_escaped(caption), ""] if caption else []
             return [*introduction, *map(_equation, equations)]

@@ -18,7 +18,7 @@ from .figures.scene import ModeMap
 
 _MOST_ROWS = 16
 _MOST_OF_A_KIND = 5  # Of the growing, the lost and the weak modes, where not all rows are shown.
-_VARIABLES_NAMED = 3
+_VARIABLES_NAMED = 4
 _NAME_WIDTH = 30  # Letters.
 
 
@@ -28,10 +28,12 @@ def mode_map(check: ValueCheck) -> ModeMap | None:
     if not rows:
         return None
     numbers = analysis_of(check).numbers
+    is_for_an_estimator = bool(numbers.data.outputs.size and not numbers.data.inputs.size)
     return ModeMap(
         eigenvalues=np.array([row.eigenvalue for row in rows], complex),
         growing=np.array([row.grows for row in rows]),
-        lost_to_inputs=np.array([row.lost_to_inputs for row in rows]),
+        # A model for an estimator is not meant to be steered.
+        lost_to_inputs=np.array([row.lost_to_inputs and not is_for_an_estimator for row in rows]),
         weak_for_inputs=np.array([row.weak_for_inputs for row in rows]),
         lost_to_outputs=np.array([row.lost_to_outputs for row in rows]),
         weak_for_outputs=np.array([row.weak_for_outputs for row in rows]),
@@ -48,16 +50,19 @@ def mode_blocks(check: ValueCheck) -> Iterator[Block]:
     lines = _lines(modes)
     shown = _most_telling(lines, modes)
     yield Paragraph(_introduction(modes, nshown=len(shown), nlines=len(lines)))
-    caption = "The eigenvalues."
-    if modes.weak_for_inputs.any() or modes.weak_for_outputs.any():
-        caption += " A weak mode is not lost, but its best strength is below a millionth."
-    yield Figure("modes", modes, caption)
+    yield Figure("modes", modes, "The eigenvalues.")
     yield _table(check, modes, shown)
+
+
+def mode_definitions(check: ValueCheck) -> Iterator[Block]:
+    """How to read that section."""
+    if not mode_rows(check):
+        return
     data = analysis_of(check).numbers.data
     unit = "step" if data.dt is True else "unit of time"
     yield Aside(
-        f"Frequencies are in radians per {unit}. The last columns name the strongest input"
-        f"{' and output' if data.outputs.size else ''}, with a strength from 0 to 1 in balanced units."
+        f"In the table of modes, frequencies are in radians per {unit}. The last columns name the strongest input or "
+        "output, with a strength from 0 to 1 in balanced units. Below a millionth the mode is called weak."
     )
 
 
@@ -160,7 +165,7 @@ def _short_names(labels: Labels, indices: list[int]) -> dict[int, str]:
 
 def _names(names: list[str]) -> tuple[str, ...]:
     """On one line if they are short, and else one below the other."""
-    shown = names[:_VARIABLES_NAMED] + (["…"] if len(names) > _VARIABLES_NAMED else [])
+    shown = names if len(names) <= _VARIABLES_NAMED else [*names[: _VARIABLES_NAMED - 1], "…"]
     joined = ", ".join(shown)
     return (joined,) if len(joined) <= _NAME_WIDTH else tuple(shown)
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from .._text import count, printable
-from ..structure.findings import Finding
-from ..structure.verdict import Verdict, mode_sentences, rows_at_fault, verdict_summary
+from ..structure.sentences import about_linearization
+from ..structure.verdict import mode_sentences, rows_at_fault, verdict_summary
 from ..structure.weak_points import weak_point_summary
-from ..values.check import K_rank, analysis_of, condition_sentences, lost_sentences, value_sentences
-from .answers import Answers, model_data, scene_of, sides_of, why_skipped
+from ..values.check import K_rank, analysis_of, condition_sentences, value_sentences
+from ..values.record import total
+from .answers import Answers, model_data, scene_of, sides_of
 from .choice_text import choice_blocks
 from .document import (
     Aside,
@@ -23,10 +24,9 @@ from .document import (
     Notice,
     Paragraph,
     Section,
-    Subheading,
 )
 from .equations.terms import equations_of
-from .modes import mode_blocks
+from .modes import mode_blocks, mode_definitions
 from .sides import Side
 from .summary import outcome, summary
 
@@ -38,21 +38,22 @@ _IMPULSES_TESTED_UP_TO = 5_000  # The same matchings, for a yes, where they add 
 
 def compose(answers: Answers) -> Document:
     """The whole review. A section with nothing to say is left out."""
-    inputs, *outputs = sides_of(answers)
+    sides = sides_of(answers)
+    topics = ["observability" if side.analysis.dual else "controllability" for side in sides]
     contents: dict[str, Iterable[Block]] = {
         "The model": _model(answers),
-        "Controllability": _side(inputs),
-        "Observability": _side(outputs[0]) if outputs else (),
+        **{topic.capitalize(): _verdict(side) for topic, side in zip(topics, sides, strict=True)},
         "Choices": choice_blocks(answers),
-        "Cautions": _cautions(answers),
+        "Cautions": [Notice(each.severity, each.message, each.remedy) for each in answers.cautions],
         "Modes": mode_blocks(answers.values),
         "The structure in figures": _structure_figures(answers),
         "Weak points": _weak_points(answers),
+        "Definitions": _definitions(answers),
         "Sign-off": [Blanks(("Reviewer", "Date", "Decision"))],
     }
     sections = [Section(title, tuple(blocks)) for title, blocks in contents.items()]
     return Document(
-        topic="controllability and observability" if outputs else "controllability",
+        topic=" and ".join(topics),
         verdict=answers.verdict,
         outcome=outcome(answers),
         summary=summary(answers),
@@ -66,12 +67,12 @@ def _model(answers: Answers) -> Iterator[Block]:
     facts = {
         "Size": f"{_sizes(answers)}; K is {_rank_of_K(answers)}; time is {_kind_of_time(model.dt)}",
         "Source": printable(model.source),
-        "Assumptions": assumptions or "None: the matrices were taken as given.",
-        "Tolerance": f"Entries up to {model.tol:g} are zero" if model.tol else "Only an exact zero is zero",
+        "Assumptions": assumptions,
+        "Tolerance": f"Entries up to {model.tol:g} are zero" if model.tol else "",
         "SHA-256": model.sha256,
         "Made by": f"structctrl {model.version}",
     }
-    yield Facts(tuple(facts.items()))
+    yield Facts(tuple((name, text) for name, text in facts.items() if text))
     yield from _equations(answers)
 
 
@@ -109,82 +110,81 @@ def _equations(answers: Answers) -> Iterator[Block]:
     data, nstates = model_data(answers), answers.model.nstates
     if nstates <= _ALL_EQUATIONS_UP_TO:
         yield Equations(equations_of(data, range(nstates)))
-    elif not answers.controllability and (rows := rows_at_fault(answers.controllability)):
+    elif data.inputs.size and not answers.controllability and (rows := rows_at_fault(answers.controllability)):
         caption = "The equations at fault:"
         if len(rows) > _FAULTY_EQUATIONS_SHOWN:
             caption = f"The equations at fault, the first {_FAULTY_EQUATIONS_SHOWN} of {len(rows):,}:"
         yield Equations(equations_of(data, rows[:_FAULTY_EQUATIONS_SHOWN]), caption)
 
 
-def _side(side: Side) -> Iterator[Block]:
-    """The inputs or the outputs. The values come first where only they are at fault."""
-    structure = [Subheading("The structure"), *_structure(side)]
-    values = [Subheading("The values"), *_values(side)]
-    yield from [*values, *structure] if side.fails and side.structure else [*structure, *values]
+def _verdict(side: Side) -> Iterator[Block]:
+    """On the inputs or on the outputs. Cautions and remedies have sections of their own."""
+    values_decide = not side.analysis.unchecked and side.analysis.numerically_controllable is (not side.fails)
+    structure = [] if values_decide else [verdict_summary(side.structure).headline]
+    yield Paragraph(" ".join([*structure, *value_sentences(side.values)]))
+    if side.fails and side.causes:
+        yield Bullets(tuple(side.causes))
+    if details := " ".join(filter(None, [*condition_sentences(side.values), *_about_the_pattern(side)])):
+        yield Paragraph(details)
+    yield from (Aside(finding.message) for finding in side.structure.findings if finding.severity == "note")
 
 
-def _structure(side: Side) -> Iterator[Block]:
-    sentence = verdict_summary(side.structure).headline
-    if side.structure and side.fails:
-        sentence = f"The pattern has no fault: other values in the same places would be {side.words.able}."
-    yield Paragraph(sentence)
-    yield from _explanation(side.structure)
+def _about_the_pattern(side: Side) -> Iterator[str]:
+    verdict, about = side.structure, verdict_summary(side.structure)
+    if verdict and side.fails:
+        yield f"The pattern has no fault: other values in the same places would be {side.words.able}."
+    if about.nstates > _MODES_COUNTED_UP_TO:
+        yield "The count of modes was skipped for size."
+    elif verdict and about.K_is_singular and about.nstates > _IMPULSES_TESTED_UP_TO:
+        yield "The modes at infinity were skipped for size; the JSON review has them."
+    elif verdict.regular:
+        is_counted = bool(verdict) or 0 < side.analysis.structurally_lost_modes == total(side.analysis.losses)
+        if is_counted and not verdict:
+            yield "The pattern alone loses these modes."
+        yield mode_sentences(verdict, finite=not is_counted)
 
 
 def _structure_figures(answers: Answers) -> Iterator[Block]:
-    scene = scene_of(answers)
-    yield Figure("pattern", scene, "The nonzeros of [A - sK | B] in block-triangular (DM) order.")
-    yield Figure("flow", scene, "The flow from the inputs through the blocks of variables.")
-    if answers.observability is not None:
-        scene = scene_of(answers, outputs=True)
-        yield Figure("pattern", scene, "The nonzeros of [A - sK; C], transposed, in block-triangular (DM) order.")
-        yield Figure("flow", scene, "The flow through the blocks of variables to the outputs.")
+    for side in sides_of(answers):
+        scene = scene_of(answers, outputs=side.analysis.dual)
+        if side.analysis.dual:
+            yield Figure("pattern", scene, "The nonzeros of [A - sK; C], transposed, in block-triangular order.")
+            yield Figure("flow", scene, "The flow through the blocks of variables to the outputs.")
+        else:
+            yield Figure("pattern", scene, "The nonzeros of [A - sK | B] in block-triangular order.")
+            yield Figure("flow", scene, "The flow from the inputs through the blocks of variables.")
 
 
-def _values(side: Side) -> Iterator[Block]:
-    yield Paragraph(" ".join(value_sentences(side.values)))
-    if reasons := lost_sentences(side.values):
-        yield Bullets(reasons)
-    yield from _notices(finding for finding in side.values.findings if finding.severity == "fault")
-    if conditions := condition_sentences(side.values):
-        yield Paragraph(" ".join(conditions))
+def _has_weak_points(answers: Answers) -> bool:
+    """Only a model that is structurally controllable, as it is or once mended, has any to tell."""
+    mended = answers.mended_values
+    is_sound = bool(answers.controllability) if mended is None else analysis_of(mended).structure.controllable
+    return is_sound and answers.weak_points is not None
 
 
 def _weak_points(answers: Answers) -> Iterator[Block]:
     if answers.weak_points is None:
-        yield Paragraph(why_skipped(answers, "weak_points"))
-        return
-    if sides_of(answers)[0].fails and answers.controllability and answers.mended_values is None:
-        yield Paragraph("The values lose modes already, so what follows is about the pattern alone.")
-    for sentence in weak_point_summary(answers.weak_points).sentences:
-        yield Paragraph(sentence)
-    meaning = "A weak point is an entry or input whose single loss leaves the model structurally uncontrollable."
-    if answers.mended_values is not None:
-        couplings = "that the structure needs" if answers.goal == "structural" else f"that make it {answers.goal}"
-        meaning += f" These are for the model with the couplings {couplings}."
-    yield Aside(f"{meaning} With the model's own values, other losses may cost a mode too.")
+        yield Paragraph(dict(answers.skipped)["weak_points"])
+    elif _has_weak_points(answers):
+        if answers.mended_values is not None:
+            couplings = "that the structure needs" if answers.goal == "structural" else f"that make it {answers.goal}"
+            yield Paragraph(f"These are for the model with the couplings {couplings}.")
+        yield from map(Paragraph, weak_point_summary(answers.weak_points).sentences)
 
 
-def _cautions(answers: Answers) -> Iterator[Block]:
-    if answers.cautions:
-        yield from _notices(answers.cautions)
-    else:
-        yield Paragraph("None.")  # A missing section would leave the reader to wonder whether anyone looked.
-
-
-def _explanation(verdict: Verdict) -> Iterator[Block]:
-    """What lies behind a structural verdict, on either side. Its cautions have a section of their own."""
-    about = verdict_summary(verdict)
-    yield from _notices(finding for finding in verdict.findings if finding.severity != "caution")
-    if about.nstates > _MODES_COUNTED_UP_TO:
-        yield Paragraph("The count of modes was skipped for size.")
-    elif verdict and about.K_is_singular and about.nstates > _IMPULSES_TESTED_UP_TO:
-        yield Paragraph("The modes at infinity were skipped for size; the JSON review has them.")
-    elif verdict.regular and (about.K_is_singular or not verdict):
-        # A yes with a nonsingular K has nothing to add: no mode is lost, and there are no impulses.
-        yield Paragraph(mode_sentences(verdict))
-    yield Aside(about.meaning)
-
-
-def _notices(findings: Iterable[Finding]) -> list[Notice]:
-    return [Notice(finding.severity, finding.message, finding.remedy) for finding in findings]
+def _definitions(answers: Answers) -> Iterator[Block]:
+    sides = sides_of(answers)
+    for side in sides:
+        weaker = f" {side.words.weaker.capitalize()} means that every lost mode decays." if side.fails else ""
+        yield Aside(verdict_summary(side.structure).meaning + weaker)
+    if any(side.fails for side in sides):
+        otherwise = (
+            "If the model is a linearization, a no holds at its operating point, and may not while the plant moves."
+        )
+        yield Aside(about_linearization(model_data(answers)) or otherwise)
+    yield from mode_definitions(answers.values)
+    if _has_weak_points(answers):
+        yield Aside(
+            "A weak point is an entry or input whose single loss leaves the model structurally uncontrollable. "
+            "With the model's own values, other losses may cost a mode too."
+        )

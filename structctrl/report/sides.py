@@ -3,10 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
-from ..structure.verdict import Verdict
+from ..graph.csr import NO_INTS
+from ..structure.apparent_roles import ApparentRoles
+from ..structure.faults import without_repeats
+from ..structure.findings import Finding
+from ..structure.verdict import Verdict, judged_data
 from ..values.analysis import ValueAnalysis
-from ..values.check import SideCheck, analysis_of, severity
+from ..values.check import SideCheck, analysis_of, lost_sentences, severity
+from ..values.record import total
+from ..values.text.intent import is_at_rest, roles_in
 from ..values.text.wording import ValueWords, words_for
 
 _ILL_POSED = 5  # Above every `severity` of a value check.
@@ -35,6 +42,48 @@ class Side:
     def fails(self) -> bool:
         """Whether a mode is known to be lost: by the structure, by the values, or within their accuracy."""
         return not self.structure or self.analysis.numerically_controllable is False
+
+    @cached_property
+    def by_design(self) -> bool:
+        """Whether the inputs fail to steer what looks like a disturbance or an integrator."""
+        return self.fails and not self.ill_posed and bool(roles_in(self.analysis).not_steered.any())
+
+    @property
+    def fails_only_by_design(self) -> bool:
+        """Whether such variables can account for every lost mode that does not decay."""
+        if not (self.by_design and self.only_rests):
+            return False
+        lasting = total(loss for loss in self.analysis.losses if not loss.stable)
+        return bool(lasting <= roles_in(self.analysis).not_steered.sum())
+
+    @property
+    def only_rests(self) -> bool:
+        """Whether each lost mode that does not decay is at rest."""
+        return all(loss.stable or is_at_rest(self.analysis, loss) for loss in self.analysis.losses)
+
+    @property
+    def pattern_advice(self) -> str:
+        """What the remedies of the structural faults say of such variables."""
+        return ApparentRoles(judged_data(self.structure), unmoved=NO_INTS).advice()
+
+    @property
+    def faults(self) -> list[Finding]:
+        """Those of the structure."""
+        return [finding for finding in without_repeats(self.structure.findings) if finding.severity == "fault"]
+
+    @property
+    def causes(self) -> list[str]:
+        """Why it fails: the worst lost mode, the faults of the structure that add to the modes, and the other modes."""
+        modes = lost_sentences(self.values)
+        named = {label for mode in self.values.lost for row in mode.combinations if len(row) == 1 for label in row}
+        faults = [
+            fault.message
+            for fault in self.faults
+            if not (modes and fault.kind == "unreachable" and named.issuperset(fault.variables))
+        ]
+        # Modes that decay matter less than the fault that loses them.
+        first = 0 if self.lost_modes_decay else 1
+        return [*modes[:first], *faults, *modes[first:]]
 
     @property
     def is_open(self) -> bool:

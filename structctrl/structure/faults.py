@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..graph.csr import NO_INTS, Ints
 from ..graph.search import clusters
 from ..model.data import Data
+from .apparent_roles import ApparentRoles
 from .catchments import Needs
 from .findings import Finding
 from .question import Question
@@ -19,12 +20,35 @@ _ROWS_NAMED_IN_A_GROUP = 4
 
 def faults(question: Question) -> Iterator[Finding]:
     """Every fault of the structure, and a note on any part that is cut off without harm."""
+    roles = ApparentRoles(question.original, unmoved=None if question.words.dual else NO_INTS)
     yield from _ill_posed(question)
-    yield from _unreached_dynamics(question)
+    yield from _unreached_dynamics(question, roles)
     yield from _unreached_algebraic_part(question)
     if question.structure.deficit:
-        yield from _empty_rows(question)
-        yield from _crowded_rows(question)
+        yield from _empty_rows(question, roles)
+        yield from _crowded_rows(question, roles)
+
+
+def without_repeats(findings: Sequence[Finding]) -> list[Finding]:
+    """For a text. An empty equation is also cut off, and that is said once."""
+    cut_off = {label for each in findings if each.kind == "unreachable" for label in (*each.equations, *each.variables)}
+
+    def is_repeated(finding: Finding) -> bool:
+        is_empty = finding.kind == "rank" and not (finding.equations and finding.variables)
+        return is_empty and cut_off.issuperset(finding.equations or finding.variables)
+
+    return [finding for finding in findings if not is_repeated(finding)]
+
+
+def _remedy(question: Question, roles: ApparentRoles, rows: Ints, coupling: Callable[[Ints], str]) -> str:
+    """`coupling` words a remedy for those of the faulty `rows` that may take one."""
+    if question.words.dual:
+        return coupling(rows)
+    if question.data.outputs.size and not question.data.inputs.size:
+        return "With outputs and no inputs this looks like a model for an estimator: ask about observability."
+    by_design = np.isin(rows, roles.equation[roles.not_steered])
+    others = np.setdiff1d(rows, roles.closed_equations)
+    return " ".join(filter(None, [roles.advice() if by_design.any() else "", coupling(others)]))
 
 
 def _ill_posed(question: Question) -> Iterator[Finding]:
@@ -65,7 +89,7 @@ def _underdetermined(data: Data, rows: Ints, columns: Ints) -> Finding:
     return Finding("underdetermined", "fault", message, remedy, data.equations.pick(rows), data.states.pick(columns))
 
 
-def _unreached_dynamics(question: Question) -> Iterator[Finding]:
+def _unreached_dynamics(question: Question, roles: ApparentRoles) -> Iterator[Finding]:
     """Condition N. An algebraic block counts too where it follows a lost mode."""
     structure, words = question.structure, question.words
     rows = structure.rows_of(structure.dynamic_or_fed_by_dynamic)
@@ -74,7 +98,7 @@ def _unreached_dynamics(question: Question) -> Iterator[Finding]:
     columns = _columns_set_by(question, rows)
     template = words.unreached if structure.ninputs else words.no_ports
     message = template.format(variables=_variable_names(question, rows, columns))
-    remedy = words.unreached_remedy.format(where=_places_to_couple(question))
+    remedy = _remedy(question, roles, rows, lambda open_rows: _reaching(question, open_rows))
     yield question.finding("unreachable", "fault", message, remedy, rows, columns)
 
 
@@ -100,16 +124,19 @@ def _variable_names(question: Question, rows: Ints, columns: Ints) -> str:
     return question.data.states.listing(columns)
 
 
-def _places_to_couple(question: Question) -> str:
-    """Name the rows of each target. Once those are reached, so is everything downstream."""
+def _reaching(question: Question, open_rows: Ints) -> str:
+    """Name the rows of each target that may take a coupling. Once those are reached, so is everything downstream."""
     targets = Needs(question.structure).targets
+    targets = targets[np.isin(targets, question.structure.pencil_dm.row_block[open_rows])]
+    if not len(targets):
+        return ""
     places = [_rows_to_choose_from(question, block) for block in targets[:_GROUPS_TOLD_APART]]
     unnamed = len(targets) - len(places)
     if unnamed == 1:
         places.append("one more such group")
     elif unnamed > 1:
         places.append(f"each of {unnamed:,} more such groups")
-    return question.words.place_separator.join(places)
+    return question.words.unreached_remedy.format(where=question.words.place_separator.join(places))
 
 
 def _rows_to_choose_from(question: Question, block: int) -> str:
@@ -122,41 +149,47 @@ def _rows_to_choose_from(question: Question, block: int) -> str:
     return f"one of {names}" if len(rows) > 1 else names
 
 
-def _empty_rows(question: Question) -> Iterator[Finding]:
+def _empty_rows(question: Question, roles: ApparentRoles) -> Iterator[Finding]:
     """Condition Z at its plainest: rows of [A | B] without any entry."""
     words = question.words
     rows = np.flatnonzero(question.structure.AB.degrees == 0)
     if not len(rows):
         return
-    names = question.data.equations.listing(rows)
-    if len(rows) == 1:
-        message = words.empty_row.format(rows=names)
-        remedy = words.crowded_remedy.format(which="it")
-    else:
-        message = words.empty_rows.format(rows=names)
-        remedy = words.crowded_remedy.format(which="each of them")
-    yield question.finding("rank", "fault", message, remedy, rows, NO_INTS)
+    template = words.empty_row if len(rows) == 1 else words.empty_rows
+    message = template.format(rows=question.data.equations.listing(rows))
+
+    def coupling(open_rows: Ints) -> str:
+        if len(open_rows) == len(rows):
+            return words.crowded_remedy.format(which="it" if len(rows) == 1 else "each of them")
+        return words.crowded_remedy.format(which=question.data.equations.listing(open_rows)) if len(open_rows) else ""
+
+    yield question.finding("rank", "fault", message, _remedy(question, roles, rows, coupling), rows, NO_INTS)
 
 
-def _crowded_rows(question: Question) -> Iterator[Finding]:
+def _crowded_rows(question: Question, roles: ApparentRoles) -> Iterator[Finding]:
     """Condition Z. Rows that share no column, even through other rows, are separate faults."""
     AB = question.structure.AB
     rows = np.flatnonzero(question.structure.crowded & (AB.degrees > 0))
     _, group_of_row = np.unique(clusters(AB.take(rows)), return_inverse=True)
     group_of_row = np.minimum(group_of_row, _GROUPS_TOLD_APART)  # The last group takes all the rest.
     for group in np.unique(group_of_row):
-        yield _crowded_group(question, rows[group_of_row == group])
+        yield _crowded_group(question, roles, rows[group_of_row == group])
 
 
-def _crowded_group(question: Question, rows: Ints) -> Finding:
+def _crowded_group(question: Question, roles: ApparentRoles, rows: Ints) -> Finding:
     data, words = question.data, question.words
     columns = question.structure.AB.neighbours(rows)
     deficit = len(rows) - len(columns)
     row_names, column_names = data.equations.listing(rows), data.columns.listing(columns)
-    if deficit == 1:
-        message = words.crowded_by_one.format(rows=row_names, columns=column_names)
-        remedy = words.crowded_remedy.format(which="one of them")
-    else:
-        message = words.crowded_by_several.format(rows=row_names, columns=column_names, deficit=deficit)
-        remedy = words.crowded_remedy.format(which=f"{deficit:,} of them")
-    return question.finding("rank", "fault", message, remedy, rows, columns)
+    template = words.crowded_by_one if deficit == 1 else words.crowded_by_several
+    message = template.format(rows=row_names, columns=column_names, deficit=deficit)
+
+    def coupling(open_rows: Ints) -> str:
+        if np.isin(rows, roles.equation[roles.not_steered]).any():
+            return ""  # A term in the variable that an integrator repeats does the same harm.
+        among = "them" if len(open_rows) == len(rows) else data.equations.listing(open_rows)
+        if len(open_rows) <= deficit:
+            return words.crowded_remedy.format(which=among) if len(open_rows) else "Mend what feeds them first."
+        return words.crowded_remedy.format(which=f"one of {among}" if deficit == 1 else f"{deficit:,} of {among}")
+
+    return question.finding("rank", "fault", message, _remedy(question, roles, rows, coupling), rows, columns)

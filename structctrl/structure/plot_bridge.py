@@ -29,3 +29,11 @@ def plot_modes(value_check: Any, ax: Any) -> Any:
     if modes is None:
         raise ModelError("The model has no modes that are numbers: give K and A values, or their symbols params.")
     return draw(modes, ax, "modes")
+
+
+def plot_authority(points: Any, chosen: Any, ax: Any) -> Any:
+    """Draw the best authority against cost, and mark the set of a `Selection`."""
+    from ..report.figures.authority import AuthorityFigure
+    from ..report.figures.drawing import plot as draw
+
+    return draw(AuthorityFigure(points, chosen), ax, "authority")

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import re
+
 from .._text import count
 from ..graph.peeling import always_full_row_rank
+from ..model.data import Data
 from .question import Question
 from .three_conditions import Structure
+
+_NOTE_ON_A_LINEARIZATION = re.compile(r"^Linearized |were linearized |at this operating point")
 
 
 def headline(question: Question) -> str:
@@ -52,6 +57,13 @@ def scope(question: Question) -> str:
     if always_full_row_rank(structure.K) or always_full_row_rank(structure.without_inputs(structure.AB)):
         return "This yes holds for all nonzero values of the entries."
     return "This yes holds for all nonzero values of the entries that leave the model well-posed."
+
+
+def about_linearization(data: Data) -> str:
+    """What goes with a no, where the importer says that the model is a linearization. Otherwise nothing."""
+    if data.accuracy is None and not any(map(_NOTE_ON_A_LINEARIZATION.search, data.notes)):
+        return ""
+    return "The model is a linearization: the no holds at this operating point, and may not while the plant moves."
 
 
 def _no_is_certain(structure: Structure) -> bool:

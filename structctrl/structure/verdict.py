@@ -17,7 +17,7 @@ from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of
 from . import mode_counts, sentences
 from .cautions import cautions
-from .faults import faults
+from .faults import faults, without_repeats
 from .findings import Finding
 from .plot_bridge import plot
 from .question import Question
@@ -97,10 +97,11 @@ class Verdict(Result):
             sentences.headline(self._question),
             sentences.sizes(self._question),
             *map(printable, self.notes),
-            *map(str, self.findings),
+            *map(str, without_repeats(self.findings)),
+            "" if self else sentences.about_linearization(self._question.data),
             sentences.meaning(self._question),
         ]
-        return "\n".join(lines)
+        return "\n".join(filter(None, lines))
 
     @property
     def _structure(self) -> Structure:
@@ -423,14 +424,13 @@ def judged_data(verdict: Verdict) -> Data:
     return verdict._question.original
 
 
-def mode_sentences(verdict: Verdict) -> str:
+def mode_sentences(verdict: Verdict, *, finite: bool = True) -> str:
     """How many modes are lost, for a regular model. This is costly on a large one."""
     question = verdict._question
-    finite = sentences.finite_modes(question, verdict._lost_modes or 0)
-    if not question.structure.singular:
-        return finite
-    infinite = sentences.infinite_modes(question, bool(verdict._impulse), bool(verdict._at_infinity))
-    return f"{finite} {infinite}"
+    told = [sentences.finite_modes(question, verdict._lost_modes or 0)] if finite else []
+    if question.structure.singular:
+        told.append(sentences.infinite_modes(question, bool(verdict._impulse), bool(verdict._at_infinity)))
+    return " ".join(told)
 
 
 def rows_at_fault(verdict: Verdict) -> tuple[int, ...]:

@@ -47,11 +47,11 @@ CONTROL = Words(
     port="input",
     device="actuator",
     meaning="det(A - sK) is not identically zero and the inputs can move every finite mode",
-    empty_row="Equation {rows} depends on no variable and no input, so it can never be steered.",
-    empty_rows="Equations {rows} depend on no variable and no input, so they can never be steered.",
-    crowded_by_one="Equations {rows} depend only on {columns}, so one combination of them can never be steered.",
+    empty_row="Equation {rows} depends on no variable and no input, so it cannot be steered.",
+    empty_rows="Equations {rows} depend on no variable and no input, so they cannot be steered.",
+    crowded_by_one="Equations {rows} depend only on {columns}, so one combination of them cannot be steered.",
     crowded_by_several=(
-        "Equations {rows} depend only on {columns}, so {deficit:,} combinations of them can never be steered."
+        "Equations {rows} depend only on {columns}, so {deficit:,} combinations of them cannot be steered."
     ),
     crowded_remedy="Give {which} a term in a further variable or input.",
     unreached="No input reaches {variables}.",
@@ -68,12 +68,10 @@ OBSERVE = Words(
     port="output",
     device="sensor",
     meaning="det(A - sK) is not identically zero and the outputs reveal every finite mode",
-    empty_row="The value of {rows} enters no equation and no output, so it can never be seen.",
-    empty_rows="The values of {rows} enter no equation and no output, so they can never be seen.",
-    crowded_by_one="Variables {rows} act only on {columns}, so one combination of them can never be seen.",
-    crowded_by_several=(
-        "Variables {rows} act only on {columns}, so {deficit:,} combinations of them can never be seen."
-    ),
+    empty_row="The value of {rows} enters no equation and no output, so it cannot be seen.",
+    empty_rows="The values of {rows} enter no equation and no output, so they cannot be seen.",
+    crowded_by_one="Variables {rows} act only on {columns}, so one combination of them cannot be seen.",
+    crowded_by_several=("Variables {rows} act only on {columns}, so {deficit:,} combinations of them cannot be seen."),
     crowded_remedy="Measure {which} with a further sensor.",
     unreached="No output sees {variables}.",
     unreached_remedy="Measure {where}.",

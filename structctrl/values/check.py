@@ -9,11 +9,12 @@ from typing import Any
 
 from .._progress import stage
 from .._result import Result
-from .._text import count
+from .._text import LIST_SLACK, listing
 from ..importers.coerce import as_system, question_on_inputs
 from ..model.system import DescriptorSystem, data_of
 from ..structure.findings import Finding
 from ..structure.plot_bridge import plot_modes
+from ..structure.sentences import about_linearization
 from .accuracy import read_accuracy
 from .analysis import ValueAnalysis
 from .modes import Doubt, LostMode, Mode, lost_modes, named_mode
@@ -21,7 +22,9 @@ from .numeric.mode_table import ModeRow
 from .readings import Readings, readings_of
 from .record import worst_first
 from .text import sentences
-from .text.findings import findings
+from .text.findings import findings, remedy
+from .text.intent import questions_of_intent
+from .text.notation import number_text
 
 _REASONS_SHOWN = 6
 
@@ -79,14 +82,27 @@ class SideCheck(Result):
         return tuple(findings(self._analysis))
 
     def __repr__(self) -> str:
-        return "\n".join(self._lines())
+        return _text(self)
 
     def _lines(self) -> Iterator[str]:
-        yield from sentences.account(self._analysis)
+        answer, *details = sentences.account(self._analysis)
+        yield answer
         yield from (f"  {sentence}" for sentence in lost_sentences(self))
+        yield from details
         yield from sentences.about_conditions(self._analysis)
-        # A doubt stands in the first sentence, and says more than a caution on the margin.
-        yield from (str(finding) for finding in self.findings if finding.severity == "fault" or not self.doubts)
+        if not self.doubts:  # A doubt stands in the first sentence, and says more than a caution on the margin.
+            yield from (str(finding) for finding in self.findings if finding.severity == "caution")
+
+
+def _text(*sides: SideCheck) -> str:
+    """The findings' faults would repeat the lost modes, so only their remedies are printed."""
+    analyses = [side._analysis for side in sides]
+    advice = [f"Check first: {question}" for question in questions_of_intent(*analyses)]
+    advice += [f"Remedy: {text}" for text in map(remedy, analyses) if text]
+    if any(analysis.losses for analysis in analyses):
+        advice += filter(None, [about_linearization(analyses[0].data)])
+    paragraphs = ["\n".join(lines) for lines in (*(side._lines() for side in sides), advice)]
+    return ("\n\n" if len(sides) > 1 else "\n").join(filter(None, paragraphs))
 
 
 class OutputCheck(SideCheck):
@@ -282,11 +298,12 @@ class ValueCheck(SideCheck):
 
     def __repr__(self) -> str:
         outputs = self.observability
+        if outputs is not None and not self._analysis.data.inputs.size:
+            return _text(outputs)  # A model for an estimator is not meant to be steered.
         # What keeps the inputs from being checked mostly does the same for the outputs, and is said once.
         if outputs is None or outputs.reason == self.reason:
-            return "\n".join(self._lines())
-        worst_first = sorted((self, outputs), key=lambda side: (bool(side.doubts), severity(side)), reverse=True)
-        return "\n\n".join("\n".join(side._lines()) for side in worst_first)
+            return _text(self)
+        return _text(*sorted((self, outputs), key=lambda side: (bool(side.doubts), severity(side)), reverse=True))
 
 
 @question_on_inputs
@@ -338,9 +355,17 @@ def check_values(
 
     Notes
     -----
-    The float 0.1 is not exactly 1/10. So with `params` the floats are read in two ways, as the decimals that they
-    print as and as the binary numbers that they are, and the reading that loses more modes counts. A parameter 0.1
-    thus equals both the model's 0.1 and its 1/10.
+    The float 0.1 is not exactly 1/10. So with `params` the floats are taken in two ways, as the decimals that they
+    print as and as the binary numbers that they are, and the way that loses more modes counts. A parameter 0.1
+    thus equals both the model's 0.1 and its 1/10. ``math.pi`` is not ``sympy.pi``, but inside a trigonometric function
+    a multiple of 15° counts as that exact angle.
+
+    Exact arithmetic knows the identities of trigonometric functions, exponentials and independent square roots. It
+    gives no answer for a bare pattern, for a very large model, or where entries hold other functions of symbols, such
+    as ``log``. ``conditions`` leaves out expressions that the symbols' assumptions keep from zero, and is None where
+    a lost mode rests on an identity. Its search is bounded by a count of operations, so every run gives the same.
+
+    A remedy names up to three entries whose change alone was checked to mend the model, for up to 300 variables.
 
     Examples
     --------
@@ -378,16 +403,16 @@ def severity(check: SideCheck) -> int:
 
 def side_text(check: SideCheck) -> str:
     """One side as it is printed, without the other."""
-    return "\n".join(check._lines())
+    return _text(check)
 
 
 def value_sentences(check: SideCheck) -> tuple[str, ...]:
-    """The reason, what was left untested, the margin or the lost eigenvalues, and whether those decay."""
+    """The reason, what was left untested, and the margin or whether the lost modes decay."""
     return tuple(sentences.account(check._analysis))
 
 
 def lost_sentences(check: SideCheck, limit: int = _REASONS_SHOWN) -> tuple[str, ...]:
-    """The reasons for the worst lost modes. A conjugate pair is told once, and the last sentence counts the rest."""
+    """The reasons for the worst lost modes. A conjugate pair is told once, and the last sentence lists the rest."""
     analysis = check._analysis
     if analysis.unchecked:
         return ()
@@ -398,11 +423,11 @@ def lost_sentences(check: SideCheck, limit: int = _REASONS_SHOWN) -> tuple[str, 
 
     in_turn = (check.lost[position] for position in worst_first(analysis.losses, bool(analysis.data.dt)))
     modes = [mode for mode in in_turn if not is_told_with_its_conjugate(mode.eigenvalue)]
+    if len(modes) <= limit + LIST_SLACK:
+        return tuple(map(str, modes))
     told = [str(mode) for mode in modes[:limit]]
-    if len(modes) > limit:
-        told.append(
-            f"And so on, for {count(len(modes) - limit, 'more eigenvalue or pair', 'more eigenvalues or pairs')}."
-        )
+    rest = ["unknown" if mode.eigenvalue is None else number_text(mode.eigenvalue) for mode in modes[limit:]]
+    told.append(f"Further modes are lost at {listing(rest)}.")
     return tuple(told)
 
 

@@ -43,6 +43,8 @@ def controllable_part(
 
     The part has the same transfer function. It is the whole model for as long as the lost combinations are zero,
     as they are from rest. A lost mode that does not decay is dropped too, though the plant still has it.
+    Variables that feed nothing else, such as added integrators, are dropped first. A model of sympy's numbers or
+    symbols gets an exact part where all its lost modes are exact; other models get floats.
 
     Parameters
     ----------
@@ -149,7 +151,9 @@ def _part(data: Data, params: Mapping[Any, Any] | None, stated: StatedAccuracy, 
     if analysis.losses:
         part = _restricted(analysis, _restriction(analysis))
     else:
-        note = with_doubt("The outputs see every mode." if outputs else "No mode is lost, so no variable was dropped.", analysis)
+        note = with_doubt(
+            "The outputs see every mode." if outputs else "No mode is lost, so no variable was dropped.", analysis
+        )
         part = replace(analysis.data, notes=(*analysis.data.notes, note))
     if outputs:
         part = dual(part)

@@ -37,7 +37,8 @@ class LostMode(Result):
         Each maps labels of variables to coefficients. For inputs it is a quantity q with q' = eigenvalue·q,
         whatever the inputs do. For outputs it is a direction in which the variables can move unseen. There are
         fewer than `count` where the modes form a Jordan chain. Once the combinations of one check have
-        100,000 terms, the modes that decay fastest get none.
+        100,000 terms, the modes that decay fastest get none. They are sparse, though not provably sparsest, and in
+        whole numbers where the coefficients stand in such a ratio.
 
     See Also
     --------

@@ -59,9 +59,9 @@ def twins(tmp_path):
     ("arguments", "status", "words"),
     [
         (["check"], 0, r"not controllable with its own values.*stabilizable.\n3·x\[0\] − 2·x\[1\] decays"),
-        (["check", "--values"], 1, "Fault: The values lose 1 mode"),
+        (["check", "--values"], 1, "Remedy: Change any one of"),
         (["check", "--values", "--observability"], 1, "not observable with its own values"),
-        (["check", "--rtol", "1e-3"], 0, "Fault: The values lose 1 mode"),
+        (["check", "--rtol", "1e-3"], 0, "Remedy: Change any one of"),
         (["check", "--values", "--json"], 1, '"numerically_controllable": false'),
         (["check", "--rtol", "7"], 2, "rtol"),
         (["propose"], 0, "--goal controllable:\n1 coupling makes the system controllable"),
@@ -195,7 +195,7 @@ def test_design_options(run, broken, options, matrix, cost):
     [
         (["check", "--observability", "--modes"], 1, "1 mode is unobservable"),
         (["check", "--names", "B=None"], 1, "has no inputs"),
-        (["check", "--tol", "1.5"], 1, "ill-posed|depends on no variable"),
+        (["check", "--tol", "1.5"], 1, "ill-posed|No input reaches"),
         (["check", "--names", "B=Bf"], 2, 'no variable "Bf"'),
         (["propose", "--fixed", "x[1]'"], 1, "No proposal is possible.*x\\[1\\]'"),
         (["propose", "--cost", "x[1]'=free"], 2, "needs a number"),

@@ -35,9 +35,11 @@ def lost_on_either_side(system):
     return np.concatenate([np.linalg.eigvals(part) for part in parts])
 
 
-def applied(system, choice):
-    last = choice.sensors or choice.actuators or choice.couplings
-    return system if last is None else last.apply()
+def lost_after(system, choice):
+    """The inputs and the outputs are each mended on the plant as it stands."""
+    moved, seen = (new.apply() if new else system for new in (choice.actuators or choice.couplings, choice.sensors))
+    parts = unreached_part(moved.A, moved.B), unreached_part(seen.A.T, seen.C.T)
+    return np.concatenate([np.linalg.eigvals(part) for part in parts])
 
 
 @pytest.mark.parametrize(
@@ -46,25 +48,25 @@ def applied(system, choice):
         (
             System(None, [[-1, 0, 0], [2, -5, 0], [3, 0, -5]], [1, 0, 0]),
             {},
-            ["is not controllable with its own values, but stabilizable", "3·x[1] − 2·x[2] decays at −5", "Live with"],
+            ["is stabilizable but not controllable", "3·x[1] − 2·x[2] decays at −5", "Live with"],
             "structurally",
         ),
         (
             System(None, np.eye(2), np.eye(2), [1, 1], dt=0.01),
             {},
-            ["The system is not observable with its own values, and not detectable;", "(1, −1)", "Remedy: 1 sensor"],
+            ["The system is not detectable.", "(1, −1)", "Remedy: 1 sensor"],
             "None is needed",
         ),
         (
             System(None, sympy.Matrix([[-1, 0], [a, -2]]), [1, 0]),
             {"params": {a: 0}},
-            ["is not controllable", "Remedy: 1 coupling"],
+            ["not controllable", "Remedy: 1 coupling"],
             "None is needed",
         ),
         (
             System(None, [[ROUNDED, 0.3], [0.3, ROUNDED]], [1, -1]),
             {},
-            ["not known to be stabilizable", "1 actuator makes"],
+            ["a lost mode may not decay", "1 actuator makes"],
             "Live with",
         ),
         (
@@ -105,25 +107,27 @@ def test_the_worse_side_comes_first():
     A = np.diag([-1, 2, -3])
     blind_to_growth, deaf_to_growth = System(None, A, [1, 1, 0], [1, 0, 1]), System(None, A, [1, 0, 1], [1, 1, 0])
     first, second, *_ = str(sc.review(blind_to_growth)).splitlines()
-    assert first.startswith("The system is not structurally observable, and not detectable; it is not")
+    assert first == "The system is not detectable."
     assert second.startswith("Outputs:")
     first, second, *_ = str(sc.review(deaf_to_growth)).splitlines()
-    assert first.startswith("The system is not structurally controllable, and not stabilizable; it is not")
+    assert first == "The system is not stabilizable."
     assert second.startswith("Inputs:")
 
 
 def test_each_choice_does_what_it_says(rng):
     kinds = []
-    for _ in range(12):
+    for _ in range(20):
         A = np.diag(rng.choice([-1, 0, 2], 3)) + np.tril(rng.random((3, 3)) < 0.25, -1)
         system = System(None, A, [1, *rng.integers(0, 2, 2)], [*rng.integers(0, 2, 2), 1])
         choices = {choice.kind: choice for choice in sc.review(system).choices}
         kinds += choices
         assert bool(choices) == bool(len(lost_on_either_side(system)))
         assert ("drop" in choices) == np.isclose(np.linalg.eigvals(unreached_part(system.A, system.B)), 0).any()
-        if choices:
-            assert len(lost_on_either_side(applied(system, choices["mend"]))) == 0
-            assert (lost_on_either_side(applied(system, choices["accept"])).real < -1e-6).all()
+        if choices and choices["mend"].obstacles:
+            assert "Requirements(" in choices["mend"].notes[0]
+        elif choices:
+            assert len(lost_after(system, choices["mend"])) == 0
+            assert (lost_after(system, choices["accept"]).real < -1e-6).all()
     assert set(kinds) == {"mend", "accept", "drop"}
 
 
@@ -131,8 +135,8 @@ def test_a_large_model_says_what_was_left_out(monkeypatch, tmp_path):
     monkeypatch.setattr("structctrl.report.choices.SEARCHED_UP_TO", 2)
     result = sc.review(System(None, np.diag([-1, -1, -5]), [1, 1, 0]))
     assert result.choices[0].couplings.goal == "structural"
-    assert "With its values the model loses more modes" in str(result)
-    assert 'see propose_couplings(goal="controllable")' in markdown(result, tmp_path)
+    assert "That mends only the structure." in str(result)
+    assert 'a proposal with the goal "controllable"' in markdown(result, tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -17,10 +17,10 @@ HEADINGS = [
     "Controllability",
     "Observability",
     "Choices",
-    "Cautions",
     "Modes",
     "The structure in figures",
     "Weak points",
+    "Definitions",
     "Sign-off",
 ]
 
@@ -44,7 +44,8 @@ def long_named_system():
 def test_every_format_tells_the_same_story_in_order(tmp_path):
     result = sc.review(demo_plant())
     html, markdown, data = (saved(result, tmp_path / f"review.{ending}") for ending in ("html", "md", "json"))
-    assert re.findall("<h2>(.*)</h2>", html) == re.findall("^## (.*)", markdown, re.MULTILINE) == HEADINGS
+    assert re.findall("<h2>(.*)</h2>", html) == HEADINGS
+    assert re.findall("^## (.*)", markdown, re.MULTILINE) == [title for title in HEADINGS if "figures" not in title]
     data = json.loads(data)
     assert (data["schema_version"], data["model"]["version"], data["proposal"]["cost"]) == (1, sc.__version__, 2)
     assert data["values"]["eigenvalues"][0] == {"real": -0.25, "imag": pytest.approx(-np.sqrt(20 - 1 / 16))}
@@ -160,4 +161,16 @@ def test_a_search_that_is_left_out_is_named_only_where_it_would_run(tmp_path, mo
     monkeypatch.setattr("structctrl.report.choices.SEARCHED_UP_TO", 1)
     monkeypatch.setattr("structctrl.report.choices.MAX_EXACT_VARIABLES", limit)
     text = saved(sc.review(sc.DescriptorSystem(None, -np.eye(3), np.ones(3))), tmp_path / "review.md")
-    assert ("see propose" in text, "reduce the model first" in text) == (call_works, not call_works)
+    assert ("ask for a proposal" in text, "reduce the model first" in text) == (call_works, not call_works)
+
+
+@pytest.mark.parametrize("name", ["grid_kundur.mat", "humanoid_forward.npz", "hopper_forward.npz"])
+def test_a_report_says_each_thing_once_and_has_no_noise_or_method_names(models, name, tmp_path):
+    result = sc.review(sc.load(models / "simulators" / name))
+    first_screen, _, rest = saved(result, tmp_path / "review.md").partition("\n## ")
+    prose = "\n".join(line for line in rest.splitlines() if not line.startswith(("|", "- *Equation")))
+    for text in (str(result), str(result.values), first_screen, prose):
+        sentences = [sentence for sentence in re.split(r"(?<=\.)\s+", text) if len(sentence) > 40]
+        assert len(sentences) == len(set(sentences))
+    assert not re.search(r"\w\(\)|and [12] more|10\^\{-1\d\}|^None\.$", rest, re.MULTILINE)
+    assert " means that " not in rest.partition("## Definitions")[0]

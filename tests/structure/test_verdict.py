@@ -83,7 +83,7 @@ def test_findings_name_the_fault():
     assert "holds for all values" in str(carts)
     tanks = check(None, [[-1, 0, 0], [1, 0, 0], [1, 0, 0]], [1, 0, 0], states=["flow", "level1", "level2"])
     assert tanks.findings[0].message == (
-        "Equations level1', level2' depend only on flow, so one combination of them can never be steered."
+        "Equations level1', level2' depend only on flow, so one combination of them cannot be steered."
     )
     assert "for all nonzero values" in str(check(None, [[0]], [1]))
 

@@ -7,13 +7,14 @@ from typing import Any
 
 import sympy
 
-from ..._text import printable
+from ..._text import LIST_SLACK, count, printable
 from ...model.data import Data
 from ...model.entries import Entries
 from ..document import Equation, Term
 
 _MOST_TERMS = 10  # On each side.
 _MOST_OPERATIONS = 40  # In one factor.
+_NOISE = 1e-9  # A float this far below both 1 and the largest of its sum is counted, but not spelt out.
 _DIGITS = 4
 _WHOLE_NUMBERS_BELOW = 1e6  # Larger ones read better with an exponent.
 
@@ -45,15 +46,18 @@ def _side(nonzeros: list[tuple[Entries, Any, str]], opening: str) -> list[Term]:
     if not nonzeros:
         return [Term(opening, sympy.S.Zero, "")]
     terms: list[Term] = []
-    for matrix, value, variable in nonzeros[:_MOST_TERMS]:
+    least = _NOISE * min(1, max((abs(value) for _, value, _ in nonzeros if isinstance(value, float)), default=0))
+    telling = [term for term in nonzeros if not (isinstance(term[1], float) and abs(term[1]) < least)]
+    shown = telling if len(telling) <= _MOST_TERMS + LIST_SLACK else telling[:_MOST_TERMS]
+    for matrix, value, variable in shown:
         factor = _factor(matrix, value)
         is_first = not terms
         if factor.could_extract_minus_sign():
             terms.append(Term(opening + "−" if is_first else "−", -factor, variable))
         else:
             terms.append(Term(opening if is_first else "+", factor, variable))
-    if len(nonzeros) > _MOST_TERMS:
-        terms.append(Term("+", sympy.Symbol(f"{len(nonzeros) - _MOST_TERMS:,} more terms"), ""))
+    if rest := len(nonzeros) - len(shown):
+        terms.append(Term("+", sympy.Symbol(count(rest, "tiny term" if shown is telling else "more term")), ""))
     return terms
 
 

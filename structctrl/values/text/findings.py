@@ -12,6 +12,7 @@ from ..analysis import ValueAnalysis, analyse
 from ..mending_entries import mending_entries, most_combinations
 from ..record import total
 from ..tolerances import THIN_MARGIN
+from .intent import is_at_rest, questions_of_intent, roles_in
 from .wording import within_accuracy, words_for
 
 
@@ -39,7 +40,8 @@ def _fault(analysis: ValueAnalysis) -> Iterator[Finding]:
         sentences.append(f"The variables involved are {listing(labels)}.")
     # Where only the last digits stand between a model and exact arithmetic's no, its margin is at fault.
     kind = "margin" if analysis.lost_modes == structural else "values"
-    yield Finding(kind, "fault", " ".join(sentences), _remedy(analysis), variables=labels)
+    advice = " ".join(filter(None, [*questions_of_intent(analysis), remedy(analysis)]))
+    yield Finding(kind, "fault", " ".join(sentences), advice, variables=labels)
 
 
 def _as_given(analysis: ValueAnalysis) -> ValueAnalysis:
@@ -59,8 +61,17 @@ def _vanished_entries(analysis: ValueAnalysis) -> list[str]:
     return names
 
 
-def _remedy(analysis: ValueAnalysis) -> str:
+def remedy(analysis: ValueAnalysis) -> str:
+    """For the modes that the values lose beyond the structure. Empty where those may be lost by design."""
     words = words_for(analysis)
+    if total(analysis.losses) <= _as_given(analysis).structurally_lost_modes:
+        return ""
+    if roles_in(analysis).not_steered.any():  # No change of an entry should make such a model controllable.
+        if all(is_at_rest(analysis, loss) for loss in analysis.losses):
+            return ""
+        return f"For the modes that are not at rest, look for {words.causes}; break it or {words.further_device}."
+    if analysis.dual and roles_in(analysis).advice():
+        return "What must be estimated needs a further sensor."
     if analysis.structurally_lost_modes > _as_given(analysis).structurally_lost_modes:
         vanished = listing(_vanished_entries(analysis))
         return f"Choose params that do not make {vanished} zero, or {words.further_device}."

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..._text import printable
+from ..._text import count, printable
 
 _TERMS_SHOWN = 6
+_NOISE = 1e-9  # A float this far below the largest coefficient is not spelt out.
 _CHARACTERS_SHOWN = 160  # Of one expression.
 
 
@@ -46,7 +47,11 @@ def combination_text(combination: Mapping[str, Any], whole: bool = False) -> str
         signed.append(f"{sign} {printable(label)}" if size == "1" else f"{sign} {size}·{printable(label)}")
     text = " ".join(signed)
     text = text[2:] if text.startswith("+") else f"−{text[2:]}"
-    return text if len(shown) == len(combination) else f"{text} + … ({len(combination):,} terms)"
+    if len(shown) == len(combination):
+        return text
+    if len(shown) == len(_without_noise(combination)):
+        return f"{text} + {count(len(combination) - len(shown), 'tiny term')}"
+    return f"{text} + … ({len(combination):,} terms)"
 
 
 def polynomial_text(coefficients: Sequence[Any], variable: str) -> str:
@@ -70,8 +75,16 @@ def direction_text(direction: Mapping[str, Any]) -> str:
     return f"({labels}, …) = ({values}, …) in {len(direction):,} variables"
 
 
+def _without_noise(combination: Mapping[str, Any]) -> Mapping[str, Any]:
+    if not all(isinstance(value, float | complex) for value in combination.values()):
+        return combination
+    least = _NOISE * max(map(abs, combination.values()), default=0)
+    return {label: value for label, value in combination.items() if abs(value) >= least}
+
+
 def _largest_terms(combination: Mapping[str, Any]) -> Mapping[str, Any]:
     """In their own order. Of expressions, the first stand for all."""
+    combination = _without_noise(combination)
     if len(combination) <= _TERMS_SHOWN:
         return combination
     labels = list(combination)

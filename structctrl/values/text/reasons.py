@@ -11,8 +11,8 @@ from ..record import ModeRecord, growth_signs
 from .notation import combination_text, direction_text, number_text, polynomial_text
 from .wording import words_for
 
-_COMBINATIONS_SHOWN = 3
-_SHORT = 100  # Characters. Of longer combinations one is shown.
+_COMBINATIONS_SHOWN = 8
+_SHORT = 160  # Characters. Of longer combinations one is shown.
 
 
 class _Verb(NamedTuple):
@@ -31,14 +31,19 @@ def reason_for(analysis: ValueAnalysis, loss: ModeRecord, combinations: Sequence
     several = len(combinations) > 1
     write = direction_text if analysis.dual else combination_text
     texts = [write(combination) for combination in sorted(combinations, key=len)[:_COMBINATIONS_SHOWN]]
-    subject = _series(texts if sum(map(len, texts)) <= _SHORT else texts[:1], len(combinations))
+    is_whole = len(texts) == len(combinations) and (not several or sum(map(len, texts)) <= _SHORT)
+    noun = "direction" if analysis.dual else "combination"
+    if not is_whole:
+        subject = f"{count(len(combinations), noun)}, such as {texts[0]}{'' if analysis.dual else ','}"
+    elif analysis.dual and max(map(len, combinations)) > 1:
+        subject = f"the {noun}{'s' * several} {_series(texts)}"
+    else:
+        subject = _series(texts)
     verb = _behaviour(analysis, loss)
     does = verb.plural if several else verb.singular
 
-    if analysis.dual and several:
-        sentence = f"No output sees the directions {subject}, which {does}."
-    elif analysis.dual:
-        sentence = f"No output sees {'the direction ' if len(combinations[0]) > 1 else ''}{subject}, which {does}."
+    if analysis.dual:
+        sentence = f"No output sees {subject}, which {does}."
     else:
         sentence = f"{subject} {does} whatever the inputs do."
     if loss.eigenvalue is not None and loss.count > len(combinations):
@@ -56,8 +61,7 @@ def _without_combinations(analysis: ValueAnalysis, loss: ModeRecord) -> str:
     return f"{modes} cannot be {moved}, at eigenvalues that were not worked out."
 
 
-def _series(first: list[str], number: int) -> str:
-    items = first if number == len(first) else [*first, f"{number - len(first):,} more"]
+def _series(items: list[str]) -> str:
     return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..._text import count, listing
 from ..analysis import ValueAnalysis
 from ..floats import is_free_of_floats
-from ..record import total, worst_first
+from ..record import total
 from .notation import expression_text, number_text
 from .wording import within_accuracy, words_for
 
@@ -92,19 +92,11 @@ def _nothing_lost(analysis: ValueAnalysis) -> str:
 
 
 def account(analysis: ValueAnalysis) -> Iterator[str]:
-    """The reason, what was left untested, and then what is known of the margin or of the lost modes."""
+    """The reason, what was left untested, and then the margin or whether the lost modes decay."""
     yield reason(analysis)
     yield from _limits(analysis)
     if analysis.numerically_controllable and analysis.margin is not None and not analysis.doubts:
         yield f"Its margin is {analysis.margin:.2g}."
-    in_turn = (analysis.losses[position] for position in worst_first(analysis.losses, bool(analysis.data.dt)))
-    eigenvalues = [
-        number_text(loss.eigenvalue) + (f" ({loss.count:,} times)" if loss.count > 1 else "")
-        for loss in in_turn
-        if loss.eigenvalue is not None
-    ]
-    if eigenvalues:
-        yield f"Un{words_for(analysis).able} eigenvalues: {listing(eigenvalues)}."
     if analysis.losses and (analysis.rounded is not None or not analysis.obstacle):
         yield stability(analysis)
 
