@@ -1,4 +1,8 @@
-"""Write a system to .json or .mat (docs/formats.md). `load` reads both back."""
+"""Write a system to .json or .mat (docs/formats.md). `load` reads both back.
+
+In JSON a value is a number, true for a bare pattern, {"real": ..., "imag": ...}, or an expression as nested lists, such
+as ["*", ["rational", -1, 1], ["symbol", "k", {}]]. Files of every released format must keep opening.
+"""
 
 from __future__ import annotations
 

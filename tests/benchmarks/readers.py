@@ -108,6 +108,47 @@ def write_fmi(folder, n):
     )
 
 
+def rows_as_text(matrix, between_cells, between_rows, number="{:.16g}"):
+    return between_rows.join(between_cells.join(map(number.format, row)) for row in matrix.tolist())
+
+
+def write_script(ending, line, between_cells=", ", between_rows=";\n"):
+    def write(folder, cells):
+        matrices = dense_chain(cells).items()
+        lines = [line.format(role, rows_as_text(matrix, between_cells, between_rows)) for role, matrix in matrices]
+        (folder / f"model.{ending}").write_text("\n".join(lines))
+
+    return write
+
+
+def write_long_script(folder, n):
+    lines = [f"p{k} = {k}; q{k} = f(p{k}, 'text'); % A comment." for k in range(n)]
+    (folder / "model.m").write_text("\n".join([*lines, "A = [0 1; -2 -3];", "B = [0; 1];"]))
+
+
+def write_openfast(folder, cells):
+    matrices = dense_chain(cells)
+    sizes = {"continuous states": len(matrices["A"]), "inputs": 1, "outputs": 0}
+    lines = ["Linearized model: a chain", *(f"Number of {title}: {size}" for title, size in sizes.items())]
+    for title, size in sizes.items():
+        lines += [f"Order of {title}:", "Row  Operating Point  Rotating Frame?  Description", "---"]
+        lines += [f"{k + 1}  0.000E+00  F  {title} {k}" for k in range(size)]
+    for role, matrix in matrices.items():
+        lines += ["{}: {} x {}".format(role, *matrix.shape), rows_as_text(matrix, " ", "\n", "{:10.3E}")]
+    (folder / "model.lin").write_text("\n".join(lines) + "\n")
+
+
+def write_packed(folder, cells):
+    A, B = dense_chain(cells).values()
+    names = [f"v{k}" for k in range(len(A) + 1)]
+    savemat(folder / "dslin.mat", {"ABCD": np.hstack([A, B]), "nx": len(A), "xuyName": names}, format="4")
+
+
+def write_julia_tables(folder, cells):
+    for role, matrix in dense_chain(cells).items():
+        (folder / f"{role}_chain.csv").write_text(rows_as_text(matrix, ",", "\n", "{} + 0.0im"))
+
+
 CASES = [
     ("Model file", "equations", 100, write_model_file),
     ("Model file with `[op_point]`", "equations", 100, lambda folder, n: write_model_file(folder, n, op_point=True)),
@@ -122,6 +163,14 @@ CASES = [
     ("`.mat`, version 7.3", "variables", 100_000, write_hdf),
     ("Octave's text", "variables", 10_000, write_octave_text),
     ("FMI", "variables", 2_000, write_fmi),
+    ("Dymola's packed `.mat`", "cells", 1_000_000, write_packed),
+    ("OpenModelica's `.mo`", "cells", 50_000, write_script("mo", "parameter Real {}[:, :] = [{}];")),
+    ("OpenModelica's `.py`", "cells", 50_000, write_script("py", "{} = [[{}]]", between_rows="],\n[")),
+    ("OpenModelica's `.jl`", "cells", 50_000, write_script("jl", "local {} = [{}]", between_cells=" ")),
+    ("MATLAB script", "cells", 50_000, write_script("m", "{} = [{}];")),
+    ("MATLAB script of many lines", "lines", 2_000, write_long_script),
+    ("OpenFAST", "cells", 100_000, write_openfast),
+    ("CSV from Julia, with a suffix", "cells", 50_000, write_julia_tables),
 ]
 
 

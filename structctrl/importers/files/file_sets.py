@@ -1,4 +1,8 @@
-"""Find the files of a model that has one file for each matrix."""
+"""Find the files of a model that has one file for each matrix.
+
+They share one format. A file in another that has a letter of its own is refused by name. If it could be a whole
+workspace, as K.mat could, and its letter is neither B nor E, it is left out with a note.
+"""
 
 from __future__ import annotations
 

@@ -195,9 +195,10 @@ def _load_file(path: Path, names: Names | None, tol: float) -> DescriptorSystem:
         return _load_workspace(read_npz(path), path, names, tol)
 
     # Any other file holds at most one matrix, and stands for the set that it belongs to.
-    if file_set := _set_of(path):
+    file_set = _set_of(path)
+    if file_set and (len(file_set.files) > 1 or kind not in SCRIPT_ENDINGS):  # Beside plant.K, plant.M is no script.
         return load_set(file_set, names, tol)
-    if kind in SCRIPT_ENDINGS:  # Only now, since plant.M is the mass matrix of a set.
+    if kind in SCRIPT_ENDINGS:
         from .script import load_script
 
         return load_script(path, kind, names, tol)

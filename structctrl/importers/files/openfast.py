@@ -17,7 +17,7 @@ from ...model.system import DescriptorSystem, data_of, system_from
 from .assembly import assemble
 from .contents import Contents
 from .roles import assign_roles
-from .text import read_text, to_float
+from .text import PLAIN_PUNCTUATION, read_text, to_float
 
 _TABLES = {"states": "continuous states", "inputs": "inputs", "outputs": "outputs"}
 _AXES = {"A": ("states", "states"), "B": ("states", "inputs"), "C": ("outputs", "states"), "D": ("outputs", "inputs")}
@@ -30,7 +30,7 @@ def load_openfast(path: Path, names: object, tol: float) -> DescriptorSystem:
     if names:
         raise ModelError("names does not apply to a .lin file: leave it out.")
     notes: list[str] = []
-    text = read_text(path, notes)
+    text = read_text(path, notes).translate(PLAIN_PUNCTUATION)
     lines = [line.strip() for line in text.split("\n") if line.strip()]
     sizes = {role: _stated_count(text, title) for role, title in _TABLES.items()}
     if not sizes["states"]:

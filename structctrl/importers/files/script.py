@@ -8,7 +8,6 @@ matrix is passed over. In the other languages it might change the matrix, so all
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,8 @@ from ...model.system import DescriptorSystem
 from .assembly import assemble
 from .contents import Contents, Unreadable
 from .roles import Names, assign_roles
-from .statements import Statement, plain_value, statements
+from .statements import Statement, arguments, plain_value, statements
+from .tables.cells import NUMBER
 from .text import PLAIN_PUNCTUATION, read_text
 
 _REMEDIES = {
@@ -35,10 +35,10 @@ _DECLARED_SIZE = re.compile(r"\A(\w+)\[[\w\s,:]*\]")
 _MODELICA_LABEL = re.compile(r"Real\s+('?)([xuyz])_(?P<label>.+)\1\s*=\s*(?P<vector>\2)\[(?P<number>\d{1,9})\]")
 _LABEL_LISTS = {"x": "stateVars", "u": "inputVars", "y": "outputVars"}
 _FRAME = re.compile(  # Without its spaces.
-    r"def\w+\(\):|function\w+\(\)|return[\w,()]*|end\w*|within[\w.]*|(input|output)?Real\w+\[\w+\](\(start=\w+\))?"
-    r"|der\(x\)=A\*x\+B\*u|y=C\*x\+D\*u|z=Cz\*x\+Dz\*u"
+    r"(def|function)\w+\(\):?|(return)?\([\w,]*\)|end\w*|within[\w.]*"
+    r"|(input|output)?Real\w+\[\w+\](\(start=\w+\))?|der\(x\)=A\*x\+B\*u|y=C\*x\+D\*u|z=Cz\*x\+Dz\*u"
 )
-_STOP_TIME = re.compile(r"\bTs *= *[^\s;]+;? *[%#] *stop time|^function\b.*\blinearized_model\(", re.MULTILINE)
+_STOP_TIME = re.compile(r"\bTs *= *[^\s;]+;? *[%#] *stop time|outputVars\] = linearized_model\(")
 
 # MATLAB's statements, as outlines.
 _OPENS_A_BLOCK = re.compile(r"(?<![\w.])(?:if|for|parfor|while|switch|try|function)\b")
@@ -51,7 +51,7 @@ _HARMLESS_WORDS = re.compile(
     "|figure|grid|hold|box|legend|drawnow|shg|pause|[sz]grid|disp|plot3?|subplot|title|[xyz]label|[xyz]lim|axis"
 )
 # What these return is no matrix of a plant, though it is often called K, E or C.
-_DESIGN_RESULT = re.compile(r"[^=]*=\s*-?(d?lq[rei]|lqr[dy]|place|acker|kalman|eig|pole|ctrb|obsv|i?[cd]are|tf|pid)\(")
+_DESIGN_RESULT = re.compile(r"[^=]*=\s*-?(d?lq[rei][dy2]?|place|acker|kalman|eig|pole|ctrb|obsv|i?[cd]are|tf|pid)\(")
 
 
 def load_script(path: Path, language: str, names: Names | None, tol: float) -> DescriptorSystem:
@@ -68,34 +68,33 @@ def load_script(path: Path, language: str, names: Names | None, tol: float) -> D
         raise ModelError(f"No matrix is written out in this file. {_REMEDIES[language]}")
     if "stateVars" in variables:
         variables.pop("m", None)  # It counts the inputs, and is no mass.
-    notes += script.notes
+    notes += script.notes.values()
 
-    if names is None or (isinstance(names, Mapping) and "dt" not in names):
-        A_name = str((names or {}).get("A") or "A")
-        is_generated = _STOP_TIME.search(text)
-        step = "0" if is_generated else _time_step(all_statements, A_name)
-        if step == "0" and "Ts" in variables:
-            names = {**(names or {}), "dt": None}
-            why = "it is the stop time" if is_generated else f"the script treats {A_name} as continuous"
-            notes.append(f"Ts was not taken for the time step: {why}.")
-        elif step and step != "0":
-            value = variables[step] if step in variables else plain_value(step, language, {})
-            variables["Ts"] = "computed" if value is None else value
     contents = Contents(variables)
-    return assemble(contents, assign_roles(contents, names, strict=False), path.name, notes, tol, name=path.stem)
+    roles = assign_roles(contents, names, strict=False)
+    if "dt" not in roles.given and "A" in roles.taken:
+        is_generated = _STOP_TIME.search(text)
+        step = "0" if is_generated else _time_step(all_statements, roles.taken["A"])
+        if step == "0":
+            roles.given["dt"] = None
+            why = "it is the stop time" if is_generated else "the script treats the model as continuous"
+            notes += [f"Ts was not taken for the time step: {why}."] * ("Ts" in variables)
+        elif step:
+            roles.given["dt"] = step
+            variables.setdefault(step, plain_value(step, language, {}) if NUMBER.fullmatch(step) else "computed")
+    return assemble(contents, roles, path.name, notes, tol, name=path.stem)
 
 
 def _time_step(all_statements: list[Statement], A_name: str) -> str | None:
     """The step that the script gives to ss beside A. It is "0" if A is continuous, and None if nothing tells."""
     code = "\n".join(statement.text for statement in all_statements)
-    argument = r",(?:[^,()]|\([^()]*\))++"
-    call = re.search(
-        rf"\b(?:ss|(d)ss)\(\s*{re.escape(A_name)}\s*(?:{argument}){{3}}(?(1){argument})({argument})?", code
-    )
-    step = call[2][1:].strip() if call and call[2] else ""
-    if step and step[0] not in "'\"" and "=" not in step:  # Not an option, such as 'StateName'.
-        return step
-    return "0" if call or re.search(r"\b(c2d|expm)\(", code) else None
+    call = re.search(rf"\b(d?ss)\s*\((?=\s*{re.escape(A_name)}\s*,)", code)
+    if not call:
+        return "0" if A_name == "A" and re.search(r"\b(c2d|expm)\(", code) else None
+    # The step follows the matrices, or stands among the options: 'Ts', 0.1 or Ts=0.1.
+    rest = ",".join(arguments(code[call.end() :])[5 if call[1] == "dss" else 4 :])
+    step = re.match(r"""([^'"=,]+)(?:,|$)""", rest) or re.search(r"""(?:['"]Ts['"],|\bTs\s*=\s*)([^,]+)""", rest)
+    return step[1] if step else "0"
 
 
 class _Script:
@@ -105,7 +104,7 @@ class _Script:
         self.language = language
         self.plain: dict[str, Any] = {}
         self.not_plain: dict[str, Unreadable] = {}
-        self.notes: list[str] = []
+        self.notes: dict[str, str] = {}
         self._structs: set[str] = set()
 
     def follow_openmodelica(self, all_statements: list[Statement]) -> None:
@@ -139,9 +138,8 @@ class _Script:
             ]
             assignment = _ASSIGNMENT.fullmatch(text)
             if _DESIGN_RESULT.match(text) and not any(map(self._is_set, targets)):
-                self.notes += [
-                    f"{name} was left out: line {line} computes it." for name in targets if name in {*"KECD"}
-                ]
+                for name in sorted(set(targets) & set("KECD")):
+                    self.notes.setdefault(name, f"{name} was left out: line {line} computes it.")
             elif assignment and len(targets) == 1 and not depth:
                 self.assign(assignment["name"], assignment["value"], line)
             else:

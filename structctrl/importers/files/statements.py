@@ -16,7 +16,7 @@ from .text import to_float
 _BRACKETS = r"(?P<open>[\[({])|(?P<close>[\])}])"
 _QUOTED = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
 _MATLAB_QUOTED = r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""  # After a value, ' transposes it.
-_PYTHON_OR_JULIA = re.compile(rf"(?P<comment>#(?!=).*)|(?P<text>{_QUOTED})|{_BRACKETS}|(?P<end>[;\n])")
+_PYTHON_OR_JULIA = rf"(?P<comment>#.*)|(?P<text>{_QUOTED})|{_BRACKETS}|(?P<end>[;\n])"
 _TOKENS = {  # By the ending of the language's files.
     "m": re.compile(
         r"(?P<hide>^[ \t]*[%#]\{[ \t]*$)|(?P<show>^[ \t]*[%#]\}[ \t]*$)|(?P<comment>[%#].*|\.\.\..*\n)"
@@ -27,12 +27,13 @@ _TOKENS = {  # By the ending of the language's files.
     "mo": re.compile(
         rf'(?P<comment>//.*|/\*(?s:.*?)(?:\*/|\Z)|\n|"(?:[^"\\]|\\.)*+")|(?P<text>{_QUOTED})|{_BRACKETS}|(?P<end>;)'
     ),
-    "py": _PYTHON_OR_JULIA,
-    "jl": _PYTHON_OR_JULIA,
+    "py": re.compile(_PYTHON_OR_JULIA),
+    "jl": re.compile(rf"(?P<hide>#=)|(?P<show>=#)|{_PYTHON_OR_JULIA}"),
 }
 
 _MATRIX = re.compile(r"\[(?P<rows>[^\[\]]*)\](?P<transposed>\.?')?")
 _LIST_OF_ROWS = re.compile(r"\[(?:\s*\[[^\[\];]*\]\s*(?:,|(?=\])))++\s*\]")
+_LOOSE_SIGN = re.compile(r"(\A|,)\s*+([-+])\s+")  # As in [1, - 2], where it subtracts from nothing.
 _ZEROS_OR_EYE = re.compile(r"(zeros|eye)\s*\(\s*(\w+)\s*(?:,\s*(\w+)\s*)?\)")
 _LARGEST_SIZE = 10_000  # Of zeros and eye, which take a few bytes to ask for any amount of memory.
 
@@ -72,8 +73,23 @@ def statements(text: str, language: str) -> Iterator[Statement]:
                     yield Statement(first_line, "".join(pieces).strip(), "".join(outline).strip())
                 pieces, outline, first_line = [], [], 0
         line += token[0].count("\n")
+    if block_comments:
+        raise ModelError("A block comment is never closed: is the file cut short?")
     if open_brackets:
         raise ModelError(f"A bracket in the statement at line {first_line} is never closed: is the file cut short?")
+
+
+def arguments(text: str) -> list[str]:
+    """The arguments of a call in MATLAB. `text` starts after its opening bracket."""
+    found, start, depth = [], 0, 0
+    for token in _TOKENS["m"].finditer(text):
+        depth += (token.lastgroup == "open") - (token.lastgroup == "close")
+        if depth < 0 or (depth == 0 and token[0] == ","):
+            found.append(text[start : token.start()].strip())
+            start = token.end()
+        if depth < 0:
+            break
+    return found
 
 
 def plain_value(text: str, language: str, known: Mapping[str, Any]) -> Any:
@@ -92,6 +108,7 @@ def plain_value(text: str, language: str, known: Mapping[str, Any]) -> Any:
 
 def _matrix(lines: list[str]) -> Any:
     # 1 - 2 falls into three words, of which one is no number, whereas 1 -2 is two entries.
+    lines = [_LOOSE_SIGN.sub(r"\1\2", line) for line in lines]
     rows = [re.split(r"\s*,\s*|\s+", row) for line in lines if (row := line.strip().removesuffix(",").strip())]
     words = set().union(*rows)
     if not all(map(NUMBER.fullmatch, words)):

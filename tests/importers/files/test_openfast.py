@@ -31,7 +31,7 @@ def lin(A=A, B=B, C=C, D=D, number="{:10.3E}", columns="F   2   ", labels=LABELS
 @pytest.fixture
 def load(tmp_path):
     def load(text):
-        (tmp_path / "turbine.1.lin").write_text(text)
+        (tmp_path / "turbine.1.lin").write_text(text, encoding="utf-8")
         return sc.load(tmp_path / "turbine.1.lin")
 
     return load
@@ -46,6 +46,10 @@ def test_matrices_and_descriptions(load, columns):
 def test_without_inputs_or_outputs(load, m, p):
     system = load(lin(A, B[:, :m], C[:p], D[:p, :m]))
     assert (system.A.tolist(), system.ninputs, system.noutputs) == (A.tolist(), m, p)
+
+
+def test_no_break_spaces(load):
+    assert load(lin().replace(" ", "\u00a0")) == load(lin())
 
 
 def test_a_file_that_is_cut_short_is_refused_anywhere(load):

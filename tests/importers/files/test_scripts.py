@@ -86,6 +86,7 @@ def test_an_edited_form_is_refused(load, language, old, new, cause):
     [
         "clear; clc\n%% A = 1\nA = [0 1.5 0\n  -2 -.25 0  % it's [a spring\n\n  0 2 -3];\n"
         "B = [0 1 0]';\nrank(ctrb(A, B))",
+        "A = [0 1.5 0; - 2, - .25 0; 0 2 -3]; B = [0; + 1; 0];",
         "A=[0,1.5,0;-2,-2.5e-1,0,;0,+2.,-3;],B=[0,1,0].'",
         "A = [0 1.5 ... so; on\n 0; −2 −.25 0; 0 2 −3]; B = [0 1 0];",
         "%{\nA = 1\n%{\n%}\nB = [\n%}\n" + PLANT,
@@ -120,6 +121,16 @@ def test_what_is_computed_or_changed_is_refused_at_its_line(load, statement):
         load(f"a = 1; b = 2; c = 3; M = 4; k = 5; % None may stand in for a matrix.\n{PLANT}{statement}\n")
 
 
+def test_an_ending_in_capitals(load):
+    assert load(PLANT, "M").A.tolist() == A
+
+
+def test_an_early_form_of_openmodelica(load):
+    text = "function f()\n#= y = C * x\n A = 1 =#\nlocal A = [1, 2;\n3, 4] #= so =#\nlocal B = [5;\n6]\n(A, B)\nend"
+    assert load(text, "jl").A.tolist() == [[1, 2], [3, 4]]
+    assert load(PLANT + "Ts = 0.5; % stop time\nsys = ss(A, B, eye(3), 0, Ts);").dt == 0
+
+
 def test_a_struct_takes_its_fields_with_it(load):
     with pytest.raises(sc.ModelError, match="Line 2 changes s,"):
         load("s.A = [1 2; 3 4]; s.B = [1; 0];\ns = reduce(s);")
@@ -131,6 +142,7 @@ def test_a_struct_takes_its_fields_with_it(load):
         ("A = [1 2; 3]; B = [1; 2];", "Line 1.*from 1 to 2 entries"),
         ("A = [1e-999]; B = 1;", "beyond the range"),
         ("A = eye(99999999999); B = 1;", "more than plain numbers"),
+        ("A = 1; B = 1;\n%{\nA = 2;", "never closed"),
         ("% Nothing.\ndisp(1)", "No matrix is written out"),
     ],
 )
@@ -153,6 +165,10 @@ def test_names_labels_and_sizes(load):
         ("Ts = 4; plant = ss(A, B, eye(3), zeros(3, 1), 'Name', 'x');", 0),
         ("plant = ss(A, B, eye(3), 0, 0.2);", 0.2),
         ("h = 0.3; Ts = 4; plant = dss(A, B, eye(3), 0, eye(3), h);", 0.3),
+        ("plant = ss(A, B, [1, 0], 5);", 0),
+        ("plant = ss(A, B, eye(3), zeros(size(B, 1), 1), 0.2, 'Name', 'x, y');", 0.2),
+        ("plant = ss(A, B, eye(3), 0, 'Name', 'x', 'Ts', 0.2);", 0.2),
+        ("plant = ss(A, B, eye(3), 0, Name='x', Ts=0.2);", 0.2),
         ("control = ss(Ak, Bk, Ck, Dk, 0.2);", 0),
     ],
 )
@@ -162,7 +178,7 @@ def test_the_time_step_is_that_of_A(load, text, dt):
 
 
 def test_a_computed_time_step_is_not_passed_over(load):
-    with pytest.raises(sc.ModelError, match="Ts .computed. is no time step"):
+    with pytest.raises(sc.ModelError, match="1/50 .computed. is no time step"):
         load(PLANT + "plant = ss(A, B, eye(3), 0, 1/50);")
 
 

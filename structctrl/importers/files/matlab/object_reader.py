@@ -1,4 +1,7 @@
-"""Get the matrices and names out of an ss object, whether MATLAB or Octave saved it."""
+"""Get the matrices and names out of an ss object, whether MATLAB or Octave saved it.
+
+MATLAB's are read in a child process, so that a damaged file cannot crash or hang the user's.
+"""
 
 from __future__ import annotations
 

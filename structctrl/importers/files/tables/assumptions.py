@@ -10,7 +10,7 @@ from .table import Table
 
 
 class Assumption(Enum):
-    """docs/formats.md has the same list."""
+    """A reading is taken only if every other makes all of its assumptions, and more."""
 
     SYMBOLS = auto()  # The set has symbols.
     TITLE = auto()  # A lone name is a title, though not all tables have it, or it could be a row label.
