@@ -48,7 +48,8 @@ def _remedy(question: Question, roles: ApparentRoles, rows: Ints, coupling: Call
         return "With outputs and no inputs this looks like a model for an estimator: ask about observability."
     by_design = np.isin(rows, roles.equation[roles.not_steered])
     others = np.setdiff1d(rows, roles.closed_equations)
-    return " ".join(filter(None, [roles.advice() if by_design.any() else "", coupling(others)]))
+    remedies = filter(None, [roles.advice() if by_design.any() else "", coupling(others)])
+    return " ".join(remedies) or "Mend the other faults first."
 
 
 def _ill_posed(question: Question) -> Iterator[Finding]:
@@ -189,7 +190,7 @@ def _crowded_group(question: Question, roles: ApparentRoles, rows: Ints) -> Find
             return ""  # A term in the variable that an integrator repeats does the same harm.
         among = "them" if len(open_rows) == len(rows) else data.equations.listing(open_rows)
         if len(open_rows) <= deficit:
-            return words.crowded_remedy.format(which=among) if len(open_rows) else "Mend what feeds them first."
+            return words.crowded_remedy.format(which=among) if len(open_rows) else ""
         return words.crowded_remedy.format(which=f"one of {among}" if deficit == 1 else f"{deficit:,} of {among}")
 
     return question.finding("rank", "fault", message, _remedy(question, roles, rows, coupling), rows, columns)

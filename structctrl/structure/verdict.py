@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ from ..importers.coerce import as_system, question_on_inputs, question_on_output
 from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of
 from . import mode_counts, sentences
+from .apparent_roles import ApparentRoles
 from .cautions import cautions
 from .faults import faults, without_repeats
 from .findings import Finding
@@ -97,11 +99,20 @@ class Verdict(Result):
             sentences.headline(self._question),
             sentences.sizes(self._question),
             *map(printable, self.notes),
-            *map(str, without_repeats(self.findings)),
+            *self._finding_lines(),
             "" if self else sentences.about_linearization(self._question.data),
             sentences.meaning(self._question),
         ]
         return "\n".join(filter(None, lines))
+
+    def _finding_lines(self) -> Iterator[str]:
+        """Several faults may raise the same question about what the model is for. It is asked once."""
+        may_ask = not (self or self._question.words.dual)
+        question = ApparentRoles(self._question.data, unmoved=NO_INTS).advice() if may_ask else ""
+        was_asked = False
+        for text in map(str, without_repeats(self.findings)):
+            yield text.replace(question, "See above.") if was_asked else text
+            was_asked |= bool(question) and question in text
 
     @property
     def _structure(self) -> Structure:

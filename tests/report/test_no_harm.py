@@ -103,6 +103,14 @@ def test_an_integrator_that_is_cut_off_is_mended_upstream():
     assert "Requirements" not in str(result)
 
 
+def test_a_verdict_asks_once_and_gives_every_fault_a_remedy():
+    A = np.array([[0, 1, 0, 0], [0, -1, 0, -1], [0, 1, 0, 0], [0, 0, 0, 0]])
+    assert str(sc.check_controllability((A[:3, :3], [0, 1, 0]))).count("what the model is for") == 1
+    assert str(sc.check_controllability((A, [0, 1, 0, 0]))).count("what the model is for") == 1
+    ill_posed = System(np.diag([0, 1]), [[0, 2], [0, 0]], [1, 0])
+    assert all(finding.remedy for finding in sc.check_controllability(ill_posed).findings)
+
+
 def test_a_load_hides_no_other_fault():
     plant = System(None, [[-1, -1, 0], [0, 0, 0], [0, 0, 2]], [1, 0, 0], states=["speed", "load", "tilt"])
     text = str(sc.review(plant))
