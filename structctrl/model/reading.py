@@ -76,10 +76,7 @@ def refuse_typed_matrix(name: str, candidate: Any) -> None:
     if is_plain and len(set(map(len, rows))) == 1:
         in_order = zip(*rows, strict=True) if literal[2] else rows
         example = "[" + ", ".join(f"[{', '.join(row)}]" for row in in_order) + "]"
-    raise ModelError(
-        f"{name} is a matrix between quotes. Type it as a list of rows, without the quotes: {example}. "
-        "Or put A = [...]; B = [...]; into a .m file, and load that."
-    )
+    raise ModelError(f"{name} is a matrix between quotes. Type it as a list of rows, without the quotes: {example}.")
 
 
 def _fit_as_for_ss(A: Any, B: Any, C: Any) -> bool:

@@ -116,3 +116,9 @@ def test_a_matlab_literal_is_told_what_to_type(call, text, advice):
     with pytest.raises(sc.ModelError) as refusal:
         call(text)
     assert advice in str(refusal.value)
+
+
+def test_a_matlab_literal_in_json(tmp_path):
+    (tmp_path / "plant.json").write_text('{"A": "[0 1; -2 -3]", "B": [0, 1]}')
+    with pytest.raises(sc.ModelError, match=r"A is a matrix between quotes.*\[\[0, 1\], \[-2, -3\]\]"):
+        sc.load(tmp_path)

@@ -13,6 +13,7 @@ from scipy import sparse
 from ..._text import listing, printable
 from ...errors import ModelError
 from ...model.entries import Entries
+from ...model.reading import refuse_typed_matrix
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ class Contents:
         if isinstance(value, Unreadable):
             way_out = f" If it is no part of the model, give names (--names): {otherwise}." if otherwise else ""
             return ModelError(value.cause + way_out)
+        if self.is_text(name):
+            refuse_typed_matrix(printable(name), "\n".join(value))
         return self.ask_for_names(f"{self.describe(name)} is no matrix", example, otherwise)
 
     def ask_for_names(self, cause: str, example: str, otherwise: str = "") -> ModelError:

@@ -105,7 +105,11 @@ def load(
         raise ModelError(f"load takes the name of a file or a folder, not a {type(path).__name__}.")
     check_scalars(0, tol)
     if not os.path.exists(path):
-        refuse_typed_matrix("The file's name", path)
+        try:
+            refuse_typed_matrix("In place of a file's name there", path)
+        except ModelError as error:
+            ways = "Pass that to structctrl.DescriptorSystem, or load a .m file with A = [...]; B = [...];"
+            raise ModelError(f"{error} {ways}") from None
     path = Path(os.path.expanduser(path))  # Unlike Path.expanduser, it lets a file be called ~plant.mat.
     try:
         with decoding_as(encoding):
