@@ -5,7 +5,7 @@ Make a model with `DescriptorSystem`, `load` or a ``from_...`` function. Then as
 - Can it do its job: `verify`, with `Requirements`.
 - In principle: `check_controllability`, `check_observability`, `weak_points`.
 - With its own numbers or symbols: `check_values`, `controllable_part`, `minimal_part`.
-- What to change: `propose_couplings`, `place_actuators`, `place_sensors`.
+- What to change: `choose_parts`, `propose_couplings`, `place_actuators`, `place_sensors`.
 - All of it, as a report: `review`.
 
 Examples
@@ -40,6 +40,8 @@ from .importers.symbolic.calls import from_mechanics, from_sympy
 from .model.system import DescriptorSystem
 from .proposals.calls import place_actuators, place_sensors, propose_couplings
 from .proposals.certificate import Certificate
+from .proposals.parts.call import choose_parts
+from .proposals.parts.selection import Selection
 from .proposals.result import Proposal
 from .report.design_review import Review, review
 from .requirements.call import verify
@@ -66,6 +68,7 @@ __all__ = [
     "Proposal",
     "Requirements",
     "Review",
+    "Selection",
     "ValueCheck",
     "Verification",
     "WeakPoints",
@@ -73,6 +76,7 @@ __all__ = [
     "check_controllability",
     "check_observability",
     "check_values",
+    "choose_parts",
     "controllable_part",
     "dmi",
     "from_casadi",

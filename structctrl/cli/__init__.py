@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     print(output, flush=True)
     for warning in caught:
         print(f"structctrl: {warning.message}", file=sys.stderr)
-    return answer.status
+    return int(answer.status)
 
 
 def run() -> None:

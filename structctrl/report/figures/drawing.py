@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from matplotlib.figure import Figure
 
 from ...errors import ModelError
+from .authority import AuthorityFigure
 from .eigenvalues import EigenvalueFigure
 from .flow import FlowFigure
 from .pattern import PatternFigure
@@ -27,8 +28,10 @@ class Drawing(Protocol):
         """Place the axes in a figure of that size, for the HTML page."""
 
 
-def drawing_of(scene: Scene | ModeMap, kind: str) -> Drawing:
+def drawing_of(scene: Scene | ModeMap | AuthorityFigure, kind: str) -> Drawing:
     """Lay out the figure that `kind` names. Modes have only one kind."""
+    if isinstance(scene, AuthorityFigure):
+        return scene
     if isinstance(scene, ModeMap):
         return EigenvalueFigure(scene)
     if not isinstance(kind, str) or kind not in ("pattern", "flow"):
@@ -36,7 +39,7 @@ def drawing_of(scene: Scene | ModeMap, kind: str) -> Drawing:
     return PatternFigure(scene) if kind == "pattern" else FlowFigure(scene)
 
 
-def plot(scene: Scene | ModeMap, ax: Any, kind: str) -> Any:
+def plot(scene: Scene | ModeMap | AuthorityFigure, ax: Any, kind: str) -> Any:
     """Draw and return the axes. `ax` is axes, None for a new pyplot figure, or an empty `Figure` to size and fill."""
     drawing = drawing_of(scene, kind)  # First, so that a wrong `kind` leaves no empty figure open.
     if ax is None:
