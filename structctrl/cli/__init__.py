@@ -81,7 +81,9 @@ def _wrapped(text: str) -> str:
     width = min(shutil.get_terminal_size().columns, _WIDEST_LINE)
     lines = []
     for line in text.split("\n"):
-        indent = len(line) - len(line.lstrip())
+        indent = len(line) - len(line.lstrip()) + 2
+        if indent < (last_column := line.rfind("  ") + 2) <= width * 0.6:  # A row of a table.
+            indent = last_column
         # Labels often hold hyphens, and must stay whole to be copied.
-        lines.append(textwrap.fill(line, width, subsequent_indent=" " * (indent + 2), break_on_hyphens=False))
+        lines.append(textwrap.fill(line, width, subsequent_indent=" " * indent, break_on_hyphens=False))
     return "\n".join(lines)

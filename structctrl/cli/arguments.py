@@ -11,8 +11,8 @@ from . import exit_status
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="structctrl",
-        description="Structural controllability of K x' = A x + B u: the verdict, the fault and the fewest couplings\n"
-        "that mend it. Start with: structctrl demo",
+        description="Can K x' = A x + B u be controlled, and can it do its job? The verdict, the fault, and the least\n"
+        "that mends it. Start with: structctrl demo",
         epilog=exit_status.HELP,
         formatter_class=argparse.RawDescriptionHelpFormatter,  # It keeps the lines of the epilog apart.
     )
@@ -25,6 +25,8 @@ def parser() -> argparse.ArgumentParser:
     _define_demo(command("demo", "show a built-in plant that fails, is mended and passes"))
     _define_check(command("check", "say whether a model is controllable, and what is at fault"))
     _define_propose(command("propose", "find the fewest couplings, actuators or sensors that mend a model"))
+    _define_verify(command("verify", "say whether a plant meets its requirements"))
+    _define_choose(command("choose", "find the cheapest parts with which a plant meets its requirements"))
     _define_review(command("review", "write a report for a design review"))
     return top
 
@@ -66,8 +68,23 @@ def _define_propose(propose: argparse.ArgumentParser) -> None:
     _add_design(propose)
 
 
+def _define_verify(verify: argparse.ArgumentParser) -> None:
+    _add_model(verify, several=True)
+    _add_requirements(verify)
+    _add_json(verify)
+    _add_values(verify)
+
+
+def _define_choose(choose: argparse.ArgumentParser) -> None:
+    _define_verify(choose)
+    choose.add_argument("--cost", action="append", metavar="PART=PRICE", help="a price (default: 1; inf forbids)")
+    choose.add_argument("--budget", type=float, metavar="X", help="ask for the most authority at no more than this")
+    choose.add_argument("--time-limit", type=float, default=30, metavar="SECONDS", help="(default: 30)")
+
+
 def _define_review(review: argparse.ArgumentParser) -> None:
     _add_model(review)
+    _add_requirements(review)
     _add_json(review)
     _add_report(review)
     review.add_argument(
@@ -75,7 +92,7 @@ def _define_review(review: argparse.ArgumentParser) -> None:
         choices=["structural", "controllable", "stabilizable"],
         default="structural",
         metavar="GOAL",
-        help="of the review's proposal: structural (default), controllable or stabilizable",
+        help="of the review's remedy: controllable or stabilizable (default: the requirements, or else structural)",
     )
     _add_values(review)
     _add_design(review)
@@ -83,6 +100,12 @@ def _define_review(review: argparse.ArgumentParser) -> None:
 
 def _add_json(command: argparse.ArgumentParser) -> None:
     command.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _add_requirements(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--requirements", metavar="FILE", help="a TOML file whose [requirements] and [parts] replace the model's own"
+    )
 
 
 def _add_values(command: argparse.ArgumentParser) -> None:
@@ -101,13 +124,14 @@ def _add_report(command: argparse.ArgumentParser) -> None:
     command.add_argument("-o", "--output", metavar="REPORT", help="write the review to a .html, .md or .json file")
 
 
-def _add_model(command: argparse.ArgumentParser) -> None:
+def _add_model(command: argparse.ArgumentParser, *, several: bool = False) -> None:
     """The model's file, and how to read it."""
     command.add_argument(
         "file",
+        nargs="+" if several else None,
         metavar="FILE",
         help=".mat, .toml, .json, .npz, .xlsx, .fmu, .lin, matrices written out in .m, .mo, .py or .jl, "
-        "or a file or folder of a .mtx or .csv set",
+        "or a file or folder of a .mtx or .csv set" + "; several are operating points" * several,
     )
     command.add_argument(
         "--names",

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .._result import Result
 from .._text import printable
 from ..errors import ModelError
 from ..importers.files.load import load
+from ..importers.files.purpose_tables import load_tables, with_tables
 from ..importers.files.symbol_note import with_values_noted
 from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
+from ..proposals.parts.call import choose_parts
 from ..proposals.result import Proposal, doubted, values_defeat
 from ..report.design_review import Review, check_ending
 from ..report.design_review import review as review_of
+from ..requirements.call import verify as verification_of
+from ..requirements.needs import Requirements
 from ..structure.verdict import check_controllability, check_observability, mode_sentences, verdict_summary
 from ..values.check import analysis_of, check_values
 from ..values.text.wording import words_for
 from . import exit_status, memory, options, value_lines
-from .demo import demo_plant, identical_rooms
+from .demo import DOOR, demo_plant, identical_rooms
 
 
 class Answer(NamedTuple):
@@ -85,13 +90,35 @@ def propose(args: argparse.Namespace) -> Answer:
     return Answer(exit_status.DONE, text, proposal.to_dict)
 
 
+def verify(args: argparse.Namespace) -> Answer:
+    plants = _operating_points(args)
+    result = verification_of(_as_plant(plants), **options.values(args))
+    status = exit_status.DONE if result else exit_status.ANSWER_IS_NO
+    return Answer(status, lambda: _with_notes(str(result), plants.values()), result.to_dict)
+
+
+def choose(args: argparse.Namespace) -> Answer:
+    plants = _operating_points(args)
+    cost = options.part_costs(args, data_of(next(iter(plants.values()))))
+    result = choose_parts(
+        _as_plant(plants), cost=cost, budget=args.budget, time_limit=args.time_limit, **options.values(args)
+    )
+    return Answer(exit_status.DONE, lambda: _with_notes(str(result), plants.values()), result.to_dict)
+
+
 def review(args: argparse.Namespace) -> Answer:
     if args.output:
         # A bad name is refused now, and not after minutes of work.
         check_ending(Path(args.output))
         _refuse_to_overwrite(args.output, args.file)
-    system = _as_shown(_load_model(args), args)
-    result = review_of(system, goal=args.goal, **options.values(args), **options.design(args, data_of(system)))
+    tables = _tables(args)
+    if "requirements" in tables and args.goal != "structural":
+        raise ModelError("--goal and the [requirements] of --requirements both say what is asked: give one of them.")
+    system = with_tables(_as_shown(_load_model(args), args), tables)
+    design = options.design(args, data_of(system))
+    if "parts" in data_of(system).design:
+        design["cost"] = options.part_costs(args, data_of(system))
+    result = review_of(system, goal=args.goal, **options.values(args), **design)
     last_line = _write_report(result, args.output) if args.output else "Add -o report.html to write the whole report."
 
     def text() -> str:
@@ -109,6 +136,9 @@ def demo(args: argparse.Namespace) -> Answer:
     rooms = identical_rooms()
     values = check_values(rooms)
     working = propose_couplings(rooms, goal="controllable")
+    needs, parts = Requirements(steer=["east", "west"]), {"door": DOOR, "vent": "vent"}
+    failing = verification_of(rooms, needs)
+    selection = choose_parts(identical_rooms(with_vent=True), needs, parts, cost={"vent": 2})
     paragraphs = [
         "One pump fills two tanks through a splitter. Beside them, a mixer's shaft turns on a spring.",
         str(before),
@@ -118,20 +148,60 @@ def demo(args: argparse.Namespace) -> Answer:
         f"{verdict_summary(check_controllability(rooms)).headline}\n{values}",
         str(working),
         f"With that in place:\n{working.values.reason}",
+        "But nobody sells a coupling. Require that the two rooms can be steered apart:",
+        str(failing),
+        "Offer two real parts: a door between the rooms at a cost of 1, and a vent in the east room at 2.",
+        str(selection),
     ]
     if args.output:
         paragraphs.append(_write_report(review_of(plant), args.output))
 
     def json() -> dict[str, Any]:
         identical_parts = {"values": values.to_dict(), "proposal": working.to_dict()}
-        results = {"before": before, "proposal": proposal, "after": after}
+        results: dict[str, Result] = {"before": before, "proposal": proposal, "after": after}
+        results |= {"verification": failing, "selection": selection}
         return {key: result.to_dict() for key, result in results.items()} | {"identical_parts": identical_parts}
 
     return Answer(exit_status.DONE, lambda: "\n\n".join(paragraphs), json)
 
 
-def _load_model(args: argparse.Namespace) -> DescriptorSystem:
-    system = load(args.file, names=options.names(args), tol=args.tol, encoding=args.encoding)
+def _tables(args: argparse.Namespace) -> dict[str, Any]:
+    return {} if args.requirements is None else load_tables(args.requirements, args.encoding)
+
+
+def _operating_points(args: argparse.Namespace) -> dict[str, DescriptorSystem]:
+    """Each is named after its file. All get the tables of --requirements, or else of whichever file has them."""
+    tables = _tables(args)
+    stems = [Path(file).stem for file in args.file]
+    names = stems if len(set(stems)) == len(stems) else args.file
+    plants = {name: _as_shown(_load_model(args, file), args) for name, file in zip(names, args.file, strict=True)}
+    for key in ("requirements", "parts", "part_costs"):
+        stored = [data.design[key] for data in map(data_of, plants.values()) if key in data.design]
+        if key not in tables and stored:
+            if any(table != stored[0] for table in stored):
+                raise ModelError(
+                    f"The files differ in their {key.replace('_', ' ')}: keep the table in one of them, "
+                    "or give it with --requirements."
+                )
+            tables[key] = stored[0]
+    return {name: with_tables(plant, tables) for name, plant in plants.items()}
+
+
+def _as_plant(plants: dict[str, DescriptorSystem]) -> Any:
+    """A single operating point needs no name."""
+    return plants if len(plants) > 1 else next(iter(plants.values()))
+
+
+def _with_notes(text: str, plants: Iterable[DescriptorSystem]) -> str:
+    """What the importers doubted and assumed, below a result that does not tell it."""
+    lines = []
+    for data in map(data_of, plants):
+        lines += [*(f"Caution: {each.message} {each.remedy}" for each in data.cautions), *data.notes]
+    return "\n".join([text, *map(printable, dict.fromkeys(lines))])
+
+
+def _load_model(args: argparse.Namespace, file: str | None = None) -> DescriptorSystem:
+    system = load(args.file if file is None else file, names=options.names(args), tol=args.tol, encoding=args.encoding)
     memory.reserve_for(data_of(system))
     return system
 

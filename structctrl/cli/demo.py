@@ -7,6 +7,9 @@ import numpy as np
 from ..importers.origin import with_origin
 from ..model.system import DescriptorSystem
 
+# Heat flows through it both ways, from the warmer room to the colder.
+DOOR = {("east'", "east"): -1, ("east'", "west"): 1, ("west'", "east"): 1, ("west'", "west"): -1}
+
 
 def demo_plant() -> DescriptorSystem:
     """One pump fills two tanks. Beside them, a mixer's shaft turns with no motor on it."""
@@ -32,14 +35,14 @@ def demo_plant() -> DescriptorSystem:
     return with_origin(plant, "the built-in demo")
 
 
-def identical_rooms() -> DescriptorSystem:
+def identical_rooms(*, with_vent: bool = False) -> DescriptorSystem:
     """One boiler heats two rooms. They are built alike, so it cannot change the difference between them."""
     A = [
         [-2.0, 0.0, 0.0],  # The water lags behind the burner.
         [0.4, -0.5, 0.0],  # Each room gains heat from the water, and loses it to the outside.
         [0.4, 0.0, -0.5],
     ]
-    rooms = DescriptorSystem(
-        None, A, [2.0, 0.0, 0.0], states=["water", "east", "west"], inputs=["burner"], name="The house"
-    )
+    columns = {"burner": [2.0, 0.0, 0.0]} | ({"vent": [0.0, -1.0, 0.0]} if with_vent else {})
+    B = np.transpose(list(columns.values()))
+    rooms = DescriptorSystem(None, A, B, states=["water", "east", "west"], inputs=list(columns), name="The house")
     return with_origin(rooms, "the built-in demo")

@@ -11,9 +11,9 @@ INTERRUPTED = 130  # SIGINT
 BROKEN_PIPE = 141  # SIGPIPE
 
 HELP = """exit status:
-  0  done (check: structurally controllable; with --values, with its own values)
-  1  not controllable (check), or no proposal is possible (propose);
-     with --values, also where the values left the answer open
+  0  done (check: structurally controllable; with --values, with its own values;
+     verify: every requirement is met)
+  1  not so, or left undecided (check --values, verify); nothing will do (propose, choose)
   2  bad input
-  3  the time limit passed before any proposal was found
+  3  the time limit passed before any proposal or set of parts was found
   4  structctrl crashed, or could not write its output"""

@@ -9,6 +9,8 @@ from typing import Any
 from .._text import printable
 from ..errors import ModelError
 from ..model.data import Data
+from ..model.labels import Labels
+from ..requirements.names import positions
 
 
 def names(args: argparse.Namespace) -> dict[str, str | None]:
@@ -36,6 +38,20 @@ def _params(args: argparse.Namespace) -> dict[str, Any]:
         return {name: parse(value) for name, value in assignments}
     except ModelError as error:
         raise ModelError(f"--param: {error}") from None
+
+
+def part_costs(args: argparse.Namespace, data: Data) -> dict[str, float] | None:
+    """--cost, on top of the prices in [parts]."""
+    if not args.cost:
+        return None
+    assignments = (_split_assignment("--cost", text) for text in args.cost)
+    given = {name: _price(price) for name, price in assignments}
+    stored = data.design.get("part_costs", {})
+    if stored:  # A pattern on the command line outranks a name in the file.
+        parts = Labels.of("part", list(data.design["parts"]))
+        repriced = parts.pick(positions("--cost", list(given), parts))
+        stored = {name: price for name, price in stored.items() if name not in repriced}
+    return {**stored, **given}
 
 
 def design(args: argparse.Namespace, data: Data) -> dict[str, Any]:

@@ -45,7 +45,8 @@ class Data:
     source: str = "matrices"  # Where the system came from, in the words of the review.
     notes: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = field(default=(), kw_only=True)
-    design: Mapping[str, Any] = field(default_factory=dict)  # A model file's defaults for proposals.
+    # A model file's defaults: the `DESIGN_KEYS` for proposals, and "requirements", "parts" and "part_costs".
+    design: Mapping[str, Any] = field(default_factory=dict)
     accuracy: Accuracy | None = None  # Only where the numbers come from differences.
 
     @property

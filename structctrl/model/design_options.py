@@ -9,6 +9,8 @@ from typing import Any
 from ..errors import ModelError
 from .data import Data
 
+DESIGN_KEYS = ("into", "allowed", "cost")  # What a [design] table leaves in `Data.design`.
+
 # Between these limits, sums and ratios of prices stay far from the ends of floating point.
 _LEAST_PRICE = 1e-100
 _GREATEST_PRICE = 1e100
@@ -43,6 +45,21 @@ def read_pair(data: Data, pair: Any, option: str) -> tuple[int, int]:
         raise ModelError(f"{option}: {pair!r} is no (equation, variable) pair; give a list of such pairs.")
     equation, variable = pair
     return data.equations.index(equation, option), data.columns.index(variable, option)
+
+
+def design_that_applies(data: Data) -> dict[str, Any]:
+    """The [design] table, without its couplings from inputs that the model has since lost."""
+
+    def exists(place: str | tuple[str, str]) -> bool:
+        return isinstance(place, str) or place[1] in columns
+
+    columns = set(data.columns.all)
+    design = {key: data.design[key] for key in DESIGN_KEYS if key in data.design}
+    if "allowed" in design:
+        design["allowed"] = tuple(filter(exists, design["allowed"]))
+    if "cost" in design:
+        design["cost"] = {place: price for place, price in design["cost"].items() if exists(place)}
+    return design
 
 
 def _is_within_limits(price: Any, least: float) -> bool:

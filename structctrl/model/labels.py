@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._text import count, listing, printable, suggestion
+from .._text import LIST_SLACK, count, listing, printable, suggestion
 from ..errors import ModelError
 from ..graph.csr import Graph, Ints
 
@@ -60,7 +60,7 @@ class Labels:
 
     def listing(self, indices: Ints, limit: int = 8) -> str:
         """The labels at these indices for a message, cut after `limit`."""
-        return listing(self.pick(indices[:limit]), limit, len(indices))
+        return listing(self.pick(indices[: limit + LIST_SLACK]), limit, len(indices))
 
     def index(self, key: Any, option: str) -> int:
         """The position of a label (or of an index) that the user gave in `option`."""

@@ -17,6 +17,7 @@ from .._files import write_whole
 from .._text import printable
 from ..errors import ModelError
 from .data import Data
+from .design_options import DESIGN_KEYS
 from .entries import Entries
 
 FORMAT = 1
@@ -37,20 +38,40 @@ def _description(data: Data) -> dict[str, Any]:
     description |= {"fixed": data.equations.pick(data.fixed), "notes": data.notes}
     if data.cautions:
         description["cautions"] = data.cautions
-    if data.design:
-        design = dict(data.design)
+    if design := {key: data.design[key] for key in DESIGN_KEYS if key in data.design}:
         if "cost" in design:
             design["cost"] = [_price_as_list(place, price) for place, price in design["cost"].items()]
         description["design"] = design
+    if "requirements" in data.design:
+        description["requirements"] = _without_infinity(data.design["requirements"])
+    if "parts" in data.design:
+        prices = data.design.get("part_costs", {})
+        description["parts"] = {name: _part(has, prices.get(name)) for name, has in data.design["parts"].items()}
     if data.accuracy:
         description["accuracy"] = data.accuracy.to_saved()
     return description
 
 
 def _price_as_list(place: str | tuple[str, str], price: float) -> list[Any]:
-    """The one or two labels, and then the price. JSON has neither pairs as keys nor infinity."""
+    """The one or two labels, and then the price. JSON has no pairs as keys."""
     labels = list(place) if isinstance(place, tuple) else [place]
-    return [*labels, "inf" if price == math.inf else price]
+    return [*labels, _without_infinity(price)]
+
+
+def _part(has: Any, price: float | None) -> dict[str, Any]:
+    """As in a [parts] table."""
+    if isinstance(has, dict):
+        has = [[*place, value] for place, value in has.items()]
+    return {"has": has} if price is None else {"has": has, "cost": _without_infinity(price)}
+
+
+def _without_infinity(value: Any) -> Any:
+    """JSON has none, so it is written as text."""
+    if isinstance(value, dict):
+        return {key: _without_infinity(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_infinity(item) for item in value]
+    return str(value) if value in (math.inf, -math.inf) else value
 
 
 def _as_json(data: Data) -> bytes:

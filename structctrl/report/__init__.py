@@ -2,7 +2,7 @@
 
 The work flows one way:
 
-1. `answers` asks every question of a system.
+1. `answers` asks every question of a system, and `purpose` those of its requirements and parts.
 2. `summary` and `sections` put the answers into words, as a plain `document`.
 3. `page` and `markdown` render that document, and see nothing else.
 

@@ -8,7 +8,7 @@ from .._text import count, listing, printable
 from ..proposals.result import Proposal, explanation_of, summary_of, values_defeat
 from ..values.text.findings import remedy
 from ..values.text.notation import combination_text
-from .answers import Answers, mended_values_shown, sides_of
+from .answers import Answers, sides_of
 from .choices import Choice, conserved_modes
 from .document import Aside, Block, Paragraph, Steps, Subheading
 from .sides import Side
@@ -44,10 +44,11 @@ def choice_blocks(answers: Answers) -> Iterator[Block]:
     """The section on the choices."""
     for choice in answers.choices:
         if choice.kind == "mend":
-            if questions := choice.notes[:-1] if choice.actuators else choice.notes:
+            if questions := questions_in(choice):
                 yield Subheading("Check first")
                 yield from map(Paragraph, questions)
-            yield Subheading("Mend it")
+            if questions or len(answers.choices) > 1:
+                yield Subheading("Mend it")
             yield from _additions(choice)
             yield from map(Paragraph, _other_remedies(answers, choice))
             yield from _the_structure_alone(answers, choice)
@@ -61,6 +62,11 @@ def choice_blocks(answers: Answers) -> Iterator[Block]:
                 is_doubted = any(side.values.doubts for side in sides_of(answers))
                 proviso = ", if the model's smallest entries are right" if is_doubted else ""
                 yield Paragraph(f"The modes that stay lost decay{proviso}. Check that they are fast enough.")
+
+
+def questions_in(mend: Choice) -> tuple[str, ...]:
+    """Its notes, but for the one that says why actuators stand in for couplings."""
+    return mend.notes[:-1] if mend.actuators else mend.notes
 
 
 def cut(text: str, longest: int = 300) -> str:
@@ -98,7 +104,8 @@ def _other_remedies(answers: Answers, choice: Choice) -> Iterator[str]:
     def is_served(side: Side) -> bool:
         return bool(choice.sensors if side.analysis.dual else choice.couplings or choice.actuators)
 
-    for side in sides_of(answers):
+    # They would have every mode mended, which requirements do not ask.
+    for side in sides_of(answers) if answers.requirements is None else ():
         if side.fails and not is_served(side):
             texts = [*(fault.remedy for fault in side.faults), remedy(side.analysis)]
             # The question of intent has a place of its own.
@@ -125,7 +132,7 @@ def _additions(choice: Choice) -> Iterator[Block]:
 
 def _the_structure_alone(answers: Answers, mend: Choice) -> Iterator[Block]:
     """The review's `proposal`, where it is not the one shown."""
-    mended = mended_values_shown(answers)
+    mended = answers.mended_values
     if answers.goal != "structural" or answers.proposal is None or mended is None:
         return
     if values_defeat(answers.proposal, mended) and answers.proposal.cost < _cost(mend.couplings):

@@ -6,23 +6,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from .._progress import stage
 from .._result import Result
 from ..errors import InfeasibleError, ModelError
 from ..model.system import DescriptorSystem
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
 from ..proposals.result import Proposal, summary_of
+from ..requirements.needs import Requirements
+from ..requirements.verification import Check, Verification
 from ..values.accuracy import StatedAccuracy
-from ..values.analysis import MAX_EXACT_VARIABLES
 from ..values.check import ValueCheck, check_values
 from ..values.controllable_part import controllable_part
 from ..values.modes import LostMode
-from ..values.text.intent import questions_of_intent
+from ..values.text.intent import questions_of_intent, roles_in
 from .sides import Side
 
-# A review asks many questions that nobody put one by one, so it keeps each of them short.
-SEARCHED_UP_TO = 400  # Variables. Every step of a search with values decomposes the model again.
-_SECONDS_A_SEARCH = 5
+_SECONDS_A_SEARCH = 5  # A review asks many questions that nobody put one by one, so it keeps each of them short.
 BY_DESIGN = "No coupling or actuator is proposed until it is known what the model is for."
 
 
@@ -53,6 +54,10 @@ class Settings(NamedTuple):
         """The keywords that every call on values takes."""
         return {"params": self.params, **self.stated._asdict()}
 
+    @property
+    def time_limit(self) -> Any:
+        return self.design.get("time_limit", _SECONDS_A_SEARCH)
+
     def check(self, system: DescriptorSystem) -> ValueCheck:
         return check_values(system, **self.values)
 
@@ -82,6 +87,18 @@ def work_out_choices(
     return tuple(choices)
 
 
+def mend_requirements(
+    system: DescriptorSystem, sides: Sequence[Side], settings: Settings, needs: Requirements, verification: Verification
+) -> tuple[Choice, ...]:
+    """The one choice of a plant that fails its requirements. It serves just those."""
+    failures = [check for check in verification.failures if check.passed is False]
+    if not failures:
+        return ()
+    search = _Search(system, sides, settings, asked_for="")
+    with stage("Looking for a remedy that meets the requirements"):
+        return (search.choice_for(needs, failures),)
+
+
 def conserved_modes(side: Side) -> list[LostMode]:
     """The lost modes that neither grow nor decay nor oscillate."""
     at_rest = 1 if side.analysis.data.dt else 0
@@ -105,14 +122,23 @@ class _Search:
                 outputs = self._sensors(side, goal)
             elif needs_work and (side.fails or kind == "accept"):
                 inputs = self._for_inputs(side, goal)
-        return Choice(
-            kind,
-            couplings=None if inputs.why_actuators else inputs.proposal,
-            actuators=inputs.proposal if inputs.why_actuators else None,
-            sensors=outputs.proposal,
-            notes=(*notes, *filter(None, [inputs.why_actuators])),
-            obstacles=tuple(dict.fromkeys(filter(None, [inputs.obstacle, outputs.obstacle]))),
-        )
+        return _choice(kind, inputs, outputs, notes)
+
+    def choice_for(self, needs: Requirements, failures: Sequence[Check]) -> Choice:
+        inputs = outputs = _Found()
+        questions = []
+        if at_fault := [check for check in failures if check.requirement != "estimate"]:
+            roles = roles_in(self.sides[0].analysis)
+            named = {name for check in at_fault for name in check.variables}
+            is_unexplained = named.intersection(roles.data.states.pick(np.flatnonzero(roles.not_steered)))
+            if is_unexplained and "allowed" not in self.settings.design:
+                inputs, questions = _Found(obstacle=BY_DESIGN), [roles.advice()]
+            else:
+                inputs = self._try(propose_couplings, needs, **self.settings.design)
+                inputs = self._actuators(needs, inputs) if inputs.obstacle else inputs
+        if any(check.requirement == "estimate" for check in failures):
+            outputs = self._try(place_sensors, needs)
+        return _choice("mend", inputs, outputs, tuple(filter(None, questions)))
 
     def _for_inputs(self, side: Side, goal: str) -> _Found:
         if side.by_design and "allowed" not in self.settings.design:
@@ -129,6 +155,10 @@ class _Search:
         couplings = self._couplings(side, goal)
         if couplings.obstacle is None or _obstacle_to_a_search(side, goal) or side.by_design:
             return couplings
+        return self._actuators(goal, couplings)
+
+    def _actuators(self, goal: str | Requirements, couplings: _Found) -> _Found:
+        """In place of the couplings that were not found."""
         design = self.settings.design
         restrictions = {"fixed": design.get("fixed")}
         if design.get("cost") is not None:
@@ -154,15 +184,26 @@ class _Search:
             return _Found(structural.proposal, structural.obstacle or found.obstacle)
         return found
 
-    def _try(self, propose: Any, goal: str, **design: Any) -> _Found:
+    def _try(self, propose: Any, goal: str | Requirements, **design: Any) -> _Found:
         settings = self.settings
-        design["time_limit"] = settings.design.get("time_limit", _SECONDS_A_SEARCH)
+        design["time_limit"] = settings.time_limit
         try:
             proposal = propose(self.system, goal=goal, **settings.values, **design)
         except (InfeasibleError, TimeoutError, ModelError) as error:
             # The arguments have passed the review's first proposal, so a ModelError is about the goal.
             return _Found(obstacle=str(error))
         return _found(proposal)
+
+
+def _choice(kind: Literal["mend", "accept"], inputs: _Found, outputs: _Found, notes: tuple[str, ...]) -> Choice:
+    return Choice(
+        kind,
+        couplings=None if inputs.why_actuators else inputs.proposal,
+        actuators=inputs.proposal if inputs.why_actuators else None,
+        sensors=outputs.proposal,
+        notes=(*notes, *filter(None, [inputs.why_actuators])),
+        obstacles=tuple(dict.fromkeys(filter(None, [inputs.obstacle, outputs.obstacle]))),
+    )
 
 
 def _found(proposal: Proposal) -> _Found:
@@ -177,29 +218,13 @@ def _obstacle_to_a_search(side: Side, goal: str) -> str | None:
         return "Whether the lost modes decay cannot be told from a bare pattern."
     if analysis.symbolic and goal in ("stabilizable", "detectable"):
         return "Whether the lost modes can be made to decay depends on the symbols: give them values with params."
-    nstates = analysis.data.states.size
-    return _too_large(goal, nstates) if nstates > SEARCHED_UP_TO else None
-
-
-def _too_large(goal: str, nstates: int) -> str:
-    if nstates > MAX_EXACT_VARIABLES:
-        return (
-            f"What makes the model {goal} with its values can be searched for only up to "
-            f"{MAX_EXACT_VARIABLES:,} variables: reduce the model first."
-        )
-    return (
-        f"Above {SEARCHED_UP_TO} variables a review does not look for what makes the model {goal} with its values: "
-        f'ask for a proposal with the goal "{goal}".'
-    )
+    return None
 
 
 def _drop(system: DescriptorSystem, inputs: Side, settings: Settings) -> list[Choice]:
     """This is a choice only where a quantity is conserved."""
     if not system.ninputs or not inputs.fails or not conserved_modes(inputs):
         return []
-    if system.nstates > SEARCHED_UP_TO:
-        obstacle = f"Above {SEARCHED_UP_TO} variables a review does not work the part out."
-        return [Choice("drop", obstacles=(obstacle,))]
     try:
         part = controllable_part(system, **settings.values)
     except ModelError as error:

@@ -11,18 +11,22 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from .._files import write_whole
+from .._program import Deadline
 from .._progress import stage
 from .._text import printable
 from ..errors import ModelError
 from ..importers.coerce import as_system, question_on_inputs
 from ..model.labels import as_list
 from ..model.system import DescriptorSystem
+from ..requirements.needs import Requirements
+from ..requirements.table import as_text
 from ..values.accuracy import read_accuracy
 from .answers import Answers, gather, scene_of, sides_of
 from .choices import Settings
+from .purpose import read_purpose
 
 _PROPOSAL_OPTIONS = ("into", "cost", "allowed", "fixed", "time_limit")
 
@@ -36,7 +40,7 @@ class Review(Answers):
     Attributes
     ----------
     verdict : str
-        The worst thing that is true of the inputs or the outputs, in one sentence.
+        The worst thing that is true of the inputs or the outputs, or of the requirements, in one sentence.
     model : object
         Which model was reviewed: its ``name``, ``nstates``, ``ninputs``, ``noutputs``, ``nonzeros``, ``dt``,
         ``source``, ``assumptions``, ``tol`` and ``sha256``, and the ``version`` of structctrl.
@@ -48,6 +52,7 @@ class Review(Answers):
         The verdict with the model's own numbers or symbols, for the inputs and for the outputs.
     mended_values : ValueCheck or None
         The same with `proposal` in place: at general gains if the goal is structural. None where it adds nothing.
+        With a `selection`, that of the model with just its parts.
     observability : Observability or None
         The dual verdict. None without outputs.
     weak_points : WeakPoints or None
@@ -55,7 +60,13 @@ class Review(Answers):
     cautions : tuple of Finding
         What may undo the verdict or the remedy.
     goal : str
-        The goal of `proposal`.
+        The goal of `proposal`; ``"requirements"`` in a review with requirements or parts.
+    requirements : Requirements or None
+        What was asked.
+    verification : Verification or None
+        Whether the plant meets them, with the chosen parts if there are any.
+    selection : Selection or None
+        The cheapest parts that meet them. None without parts, or where no set was found.
     choices : tuple
         What can be done where a side fails. Each has a ``kind``: ``"mend"``, ``"accept"`` (the lost modes that
         decay) or ``"drop"`` (a conserved quantity). ``couplings``, ``actuators`` (where couplings cannot do it) and
@@ -172,16 +183,21 @@ class Review(Answers):
             return _as_html(self, standalone=False)
 
     def __repr__(self) -> str:
+        from .purpose_text import checks_of
         from .summary import summary
 
-        return "\n".join([self.verdict, *(f"{title}: {text}" for title, text in summary(self))])
+        top, below = self.verdict, [f"{title}: {text}" for title, text in summary(self)]
+        if checks := checks_of(self):
+            top = as_text("\n".join(filter(None, [top, checks.caption])), checks.rows, ())
+        return "\n".join([top, *below])
 
 
 @question_on_inputs
 def review(
     sys: DescriptorSystem | Any,
     *,
-    goal: str = "structural",
+    goal: str | Requirements = "structural",
+    parts: Mapping[str, Any] | None = None,
     params: Mapping[Any, Any] | None = None,
     rtol: float | None = None,
     atol: float | None = None,
@@ -196,13 +212,18 @@ def review(
     A model with outputs and no inputs is reviewed for observability alone. No coupling is proposed into a variable that
     looks like a disturbance, an integrator or a free angle, unless ``allowed`` lists it.
 
+    With requirements it opens with their verification, and its remedy serves just them. With parts, that remedy is
+    the cheapest of them. A model file's ``[requirements]`` and ``[parts]`` are the defaults for both.
+
     Parameters
     ----------
     sys : DescriptorSystem, StateSpace or tuple
         The system. A ``StateSpace`` may be python-control's, scipy's or sympy's; a tuple is (A, B, C, D) or its start.
-    goal : {"structural", "controllable", "stabilizable"}, default "structural"
+    goal : {"structural", "controllable", "stabilizable"} or Requirements, default "structural"
         The goal of ``proposal``, as in `propose_couplings`. With ``"stabilizable"`` the report puts that remedy
-        first, and otherwise the one that mends every mode.
+        first, and otherwise the one that mends every mode. A model file's requirements take the place of "structural".
+    parts : mapping, optional
+        As in `choose_parts`. ``cost`` then gives their prices.
     params : mapping, optional
         Values for symbols, by object or by name, as in `check_values`. The structural verdicts do not use them.
     rtol : float, optional
@@ -211,7 +232,7 @@ def review(
         Their absolute accuracy, as in `check_values`.
     **proposal_options
         ``into``, ``cost``, ``allowed``, ``fixed`` and ``time_limit``, as in `propose_couplings`. Without a
-        ``time_limit``, each search for the choices gets 5 seconds.
+        ``time_limit``, each search for a remedy gets 5 seconds.
 
     Returns
     -------
@@ -225,7 +246,7 @@ def review(
 
     See Also
     --------
-    check_controllability, check_observability, check_values, propose_couplings, weak_points
+    check_controllability, check_observability, check_values, propose_couplings, weak_points, verify, choose_parts
 
     Examples
     --------
@@ -235,14 +256,20 @@ def review(
     ('The system is stabilizable but not controllable.', 1)
     >>> result.mended_values.controllable
     True
+    >>> motor = sc.DescriptorSystem(A=[[0, 1], [0, -1]], B=[0, 1], states=["angle", "speed"], name="The motor")
+    >>> sc.review(motor, goal=sc.Requirements(hold="speed", ignore="angle")).verdict
+    'The motor: the requirements are met.'
     """
     if unknown := sorted(set(proposal_options) - set(_PROPOSAL_OPTIONS)):
-        choices = ", ".join(("goal", "params", "rtol", "atol", *_PROPOSAL_OPTIONS))
+        choices = ", ".join(("goal", "parts", "params", "rtol", "atol", *_PROPOSAL_OPTIONS))
         raise ModelError(f"review takes no {unknown[0]}=. Choose from {choices}.")
     # Several searches read each option, and the first would use up an iterator.
     lists = [name for name in ("allowed", "fixed") if proposal_options.get(name) is not None]
     design = proposal_options | {name: as_list(proposal_options[name]) for name in lists}
-    return _as_review(gather(as_system(sys), Settings(goal, params, read_accuracy(rtol, atol), design)))
+    system, settings = as_system(sys), Settings("requirements", params, read_accuracy(rtol, atol), design)
+    Deadline(settings.time_limit)  # It refuses a bad one.
+    purpose = read_purpose(system, goal, parts, settings)
+    return _as_review(gather(system, settings._replace(goal=cast(str, goal)) if purpose is None else settings, purpose))
 
 
 def _as_review(answers: Answers) -> Review:

@@ -6,9 +6,13 @@ Every text is plain and unescaped. Each renderer escapes it for its own format.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+from ..requirements.table import Row
 from .figures.scene import ModeMap, Scene
+
+if TYPE_CHECKING:  # It loads matplotlib.
+    from .figures.authority import AuthorityFigure
 
 Outcome = Literal["pass", "doubt", "fail"]
 
@@ -90,7 +94,7 @@ class Figure:
     """A figure, not yet laid out, so that a format without figures does not pay for it."""
 
     kind: str  # As in `Review.plot`.
-    scene: Scene | ModeMap
+    scene: Scene | ModeMap | AuthorityFigure
     caption: str
 
 
@@ -108,6 +112,14 @@ class Table:
     head: tuple[str, ...]
     rows: tuple[tuple[tuple[str, ...], ...], ...]
     nnumeric: int  # So many columns at the left hold numbers, which must not be broken.
+
+
+@dataclass(frozen=True)
+class Checks:
+    """Each requirement with its verdict and the reason, after a line that says of what plant, if one is needed."""
+
+    caption: str
+    rows: tuple[Row, ...]
 
 
 @dataclass(frozen=True)
@@ -132,5 +144,6 @@ class Document:
     topic: str  # What was reviewed, such as "controllability".
     verdict: str
     outcome: Outcome  # It colours the verdict.
+    checks: Checks | None
     summary: tuple[tuple[str, str], ...]  # Titles, each with a few sentences.
     sections: tuple[Section, ...]

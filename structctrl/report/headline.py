@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from .._text import count
+from .._text import count, printable
+from ..proposals.parts import selection as chosen
+from ..proposals.parts.proof import NO_SET
+from ..requirements import verification as verified
 from .sides import Side
 
 
@@ -21,6 +24,26 @@ def headline(title: str, sides: Sequence[Side], ncautions: int) -> str:
         was_tried = all(side.analysis.rounded is not None for side in sides if side.is_open)
         sentence += ", but its values were checked only in part" if was_tried else ", but its values were not checked"
     return f"{sentence} (with {count(ncautions, 'caution')})." if ncautions else f"{sentence}."
+
+
+def purpose_headline(
+    name: str | None,
+    verification: verified.Verification | None,
+    selection: chosen.Selection | None,
+    skipped: Mapping[str, str],
+) -> str:
+    """For a review with requirements."""
+    if selection is not None:
+        sentence = chosen.headline(selection)
+    elif verification is None:
+        sentence = "The requirements could not be verified."
+    elif "selection" in skipped:
+        is_proved = skipped["selection"].startswith(NO_SET)
+        sentence = f"No set of the parts {'meets' if is_proved else 'was found that meets'} the requirements."
+        sentence = verified.with_its_doubts(sentence, verification)
+    else:
+        sentence = verified.headline(verification)
+    return f"{printable(name)}: {sentence[0].lower()}{sentence[1:]}" if name else sentence
 
 
 def _no(failing: list[Side]) -> str:

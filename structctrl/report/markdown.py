@@ -11,6 +11,7 @@ from .document import (
     Blanks,
     Block,
     Bullets,
+    Checks,
     Document,
     Equation,
     Equations,
@@ -40,12 +41,13 @@ _LIST_NUMBER = re.compile(r"^([0-9]+)([.)]) ")
 def as_markdown(document: Document) -> str:
     parts = [
         f"# {_escaped(document.verdict)}",
+        *([] if document.checks is None else ["\n".join(_checks(document.checks))]),
         "\n".join(f"- **{title}:** {_escaped(text)}" for title, text in document.summary),
     ]
     for section in document.sections:
         if blocks := ["\n".join(lines) for lines in map(_lines, section.blocks) if lines]:
             parts += [f"## {section.title}", *blocks]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _lines(block: Block) -> list[str]:
@@ -77,6 +79,12 @@ def _lines(block: Block) -> list[str]:
         case Figure():
             return []
     assert_never(block)  # The type checker points here when a new kind of block is not rendered.
+
+
+def _checks(checks: Checks) -> list[str]:
+    cells = [(("… " if row.is_failure_case else "") + row.requirement, row.verdict, row.reason) for row in checks.rows]
+    table = Table(("Requirement", "Result", "Reason"), tuple(tuple((cell,) for cell in row) for row in cells), 0)
+    return [*([_escaped(checks.caption), ""] if checks.caption else []), *_lines(table)]
 
 
 def _table_row(cells: Iterable[str]) -> str:

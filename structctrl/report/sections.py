@@ -27,6 +27,7 @@ from .document import (
 )
 from .equations.terms import equations_of
 from .modes import mode_blocks, mode_definitions
+from .purpose_text import checks_of, failure_blocks, part_blocks, purpose_definitions, requirement_blocks
 from .sides import Side
 from .summary import outcome, summary
 
@@ -38,27 +39,65 @@ _IMPULSES_TESTED_UP_TO = 5_000  # The same matchings, for a yes, where they add 
 
 def compose(answers: Answers) -> Document:
     """The whole review. A section with nothing to say is left out."""
-    sides = sides_of(answers)
-    topics = ["observability" if side.analysis.dual else "controllability" for side in sides]
-    contents: dict[str, Iterable[Block]] = {
-        "The model": _model(answers),
-        **{topic.capitalize(): _verdict(side) for topic, side in zip(topics, sides, strict=True)},
-        "Choices": choice_blocks(answers),
-        "Cautions": [Notice(each.severity, each.message, each.remedy) for each in answers.cautions],
-        "Modes": mode_blocks(answers.values),
-        "The structure in figures": _structure_figures(answers),
-        "Weak points": _weak_points(answers),
-        "Definitions": _definitions(answers),
-        "Sign-off": [Blanks(("Reviewer", "Date", "Decision"))],
-    }
+    if answers.requirements is None:
+        topic, contents = " and ".join(map(_topic, sides_of(answers))), _for_every_mode(answers)
+    else:
+        topic, contents = "requirements", _for_the_purpose(answers)
+    contents["Sign-off"] = [Blanks(("Reviewer", "Date", "Decision"))]
     sections = [Section(title, tuple(blocks)) for title, blocks in contents.items()]
     return Document(
-        topic=" and ".join(topics),
+        topic=topic,
         verdict=answers.verdict,
         outcome=outcome(answers),
+        checks=checks_of(answers),
         summary=summary(answers),
         sections=tuple(section for section in sections if section.blocks),
     )
+
+
+def _for_every_mode(answers: Answers) -> dict[str, Iterable[Block]]:
+    return {
+        "The model": _model(answers),
+        **{_topic(side).capitalize(): _verdict(side) for side in sides_of(answers)},
+        "Choices": choice_blocks(answers),
+        "Cautions": _cautions(answers),
+        "Modes": mode_blocks(answers.values),
+        "The structure in figures": _structure_figures(answers, sides_of(answers)),
+        "Weak points": _weak_points(answers),
+        "Definitions": _definitions(answers),
+    }
+
+
+def _for_the_purpose(answers: Answers) -> dict[str, Iterable[Block]]:
+    """The verdicts on every mode would answer what nobody asked. They stand in only for a missing verification."""
+    sides, verification = sides_of(answers), answers.verification
+    # With parts, the model as it was given has everything that could be fitted, and nobody will build that.
+    as_built = answers.mended_values if answers.selection is not None else None
+    values = answers.values if as_built is None else as_built
+    failures = () if verification is None else verification.failures
+    failing = {check.requirement == "estimate" for check in failures if not check.failed}
+    return {
+        "What is asked": requirement_blocks(answers),
+        "Failures": failure_blocks(answers),
+        "Parts": part_blocks(answers),
+        "Remedy": choice_blocks(answers),
+        "Cautions": _cautions(answers),
+        "The model": _model(answers),
+        **{_topic(side).capitalize(): _verdict(side) for side in sides if verification is None},
+        "Modes" if as_built is None else "Modes, with just the chosen parts": mode_blocks(values),
+        "The structure in figures": _structure_figures(
+            answers, [side for side in sides if side.analysis.dual in failing]
+        ),
+        "Definitions": [*purpose_definitions(answers), *mode_definitions(values)],
+    }
+
+
+def _topic(side: Side) -> str:
+    return "observability" if side.analysis.dual else "controllability"
+
+
+def _cautions(answers: Answers) -> list[Block]:
+    return [Notice(each.severity, each.message, each.remedy) for each in answers.cautions]
 
 
 def _model(answers: Answers) -> Iterator[Block]:
@@ -144,8 +183,8 @@ def _about_the_pattern(side: Side) -> Iterator[str]:
         yield mode_sentences(verdict, finite=not is_counted)
 
 
-def _structure_figures(answers: Answers) -> Iterator[Block]:
-    for side in sides_of(answers):
+def _structure_figures(answers: Answers, sides: list[Side]) -> Iterator[Block]:
+    for side in sides:
         scene = scene_of(answers, outputs=side.analysis.dual)
         if side.analysis.dual:
             yield Figure("pattern", scene, "The nonzeros of [A - sK; C], transposed, in block-triangular order.")

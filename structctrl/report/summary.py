@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from .._text import count
+from ..proposals.parts.proof import ASK_LESS, NO_SET
+from ..proposals.parts.selection import part_lines
+from ..requirements.reasons import GROWS
+from ..requirements.table import verdict
+from ..requirements.verification import with_its_doubts
+from ..structure.findings import Finding
 from ..structure.sentences import about_linearization
 from ..structure.weak_points import weak_point_summary
 from ..values.check import condition_sentences, value_sentences
@@ -15,7 +21,7 @@ from ..values.text.intent import questions_of_intent
 from ..values.text.sentences import about_guesses
 from ..values.text.wording import within_accuracy
 from .answers import Answers, model_data, sides_of
-from .choice_text import cut, in_brief
+from .choice_text import cut, in_brief, questions_in
 from .document import Outcome
 from .modes import mode_map
 from .sides import Side
@@ -26,6 +32,8 @@ _LETTERS_A_ROW = 330
 
 def outcome(answers: Answers) -> Outcome:
     """How the system fared. It passes only where both sides hold for its values and nothing calls for caution."""
+    if answers.requirements is not None:
+        return _outcome_for_the_purpose(answers)
     sides = sides_of(answers)
     if any(side.fails for side in sides):
         return "fail"
@@ -34,14 +42,50 @@ def outcome(answers: Answers) -> Outcome:
 
 def summary(answers: Answers) -> tuple[tuple[str, str], ...]:
     """Each title with its text."""
-    sides = sides_of(answers)
-    rows = [
-        *_reasons(sides),
-        ("Check first", " ".join(questions_of_intent(*(side.analysis for side in sides)))),
-        *_remedies(answers),
-        ("Risk", _as_many_as_fit(_risks(answers))),
-    ]
+    rows = _for_every_mode(answers) if answers.requirements is None else _for_the_purpose(answers)
     return tuple((title, text) for title, text in rows if text)
+
+
+def _for_every_mode(answers: Answers) -> Iterator[tuple[str, str]]:
+    sides = sides_of(answers)
+    yield from _reasons(sides)
+    yield "Check first", " ".join(questions_of_intent(*(side.analysis for side in sides)))
+    yield from _remedies(answers)
+    yield "Risk", _as_many_as_fit(_risks(answers))
+
+
+def _for_the_purpose(answers: Answers) -> Iterator[tuple[str, str]]:
+    """The reasons stand in the table above."""
+    skipped, verification = dict(answers.skipped), answers.verification
+    if verification is None:
+        yield "Reason", skipped["verification"]
+    elif answers.selection is not None and answers.selection.parts:
+        yield "Remedy", f"Fit {cut('; '.join(part_lines(answers.selection)))}."
+    elif "selection" in skipped:
+        why = skipped["selection"].removeprefix(NO_SET).removesuffix(ASK_LESS).strip()
+        is_in_the_table = any(check.reason and check.reason in why for check in verification.failures)
+        yield "Reason", "" if is_in_the_table else why
+        yield "Remedy", ASK_LESS if skipped["selection"].endswith(ASK_LESS) else ""
+    for choice in answers.choices:
+        yield "Check first", " ".join(questions_in(choice))
+        if choice.obstacles or choice.couplings or choice.actuators or choice.sensors:
+            yield "Remedy", in_brief(answers, choice)
+    risks = list(verification.cautions) if verification is not None else []
+    if verification is not None and verification.passed is False:
+        risks += filter(None, [about_linearization(model_data(answers))])
+    yield "Risk", _as_many_as_fit([*risks, *_first_caution(answers.cautions)])
+
+
+def _outcome_for_the_purpose(answers: Answers) -> Outcome:
+    verification = answers.verification
+    if verification is None:
+        return "doubt"
+    if verification.passed is False or "selection" in dict(answers.skipped):
+        return "fail"
+    needs_parts = answers.selection is not None and bool(answers.selection.parts)
+    is_doubted = with_its_doubts(".", verification) != "." or any(GROWS in text for text in verification.cautions)
+    is_plain = all(verdict(check) == "pass" for check in verification.checks)
+    return "pass" if is_plain and not (needs_parts or is_doubted or answers.cautions) else "doubt"
 
 
 def _reasons(sides: list[Side]) -> Iterator[tuple[str, str]]:
@@ -124,10 +168,7 @@ def _risks(answers: Answers) -> Iterator[str]:
     # The caution about the structural couplings does not concern a remedy that was checked with the values.
     is_mended = bool(answers.choices) and not answers.choices[0].obstacles
     cautions = [finding for finding in answers.cautions if not (is_mended and finding.kind == "mended")]
-    if cautions:
-        yield cautions[0].message
-        if len(cautions) > 1:
-            yield f"See below for {count(len(cautions) - 1, 'more caution')}."
+    yield from _first_caution(cautions)
     if any(side.values.doubts for side in sides):
         yield "A design may rest on entries that are only noise."
     if any(side.is_open for side in sides):
@@ -139,6 +180,13 @@ def _risks(answers: Answers) -> Iterator[str]:
         yield "Until it is well-posed, no simulation or design can be trusted."
     elif any(side.fails and side.lost_modes_decay is None for side in sides):
         yield "As it stands, a lost mode may not decay."
+
+
+def _first_caution(cautions: Sequence[Finding]) -> Iterator[str]:
+    if cautions:
+        yield cautions[0].message
+    if len(cautions) > 1:
+        yield f"See below for {count(len(cautions) - 1, 'more caution')}."
 
 
 def _weak_modes(answers: Answers) -> Iterator[str]:

@@ -7,6 +7,7 @@ import pickle
 import numpy as np
 import pytest
 import sympy
+from scipy import sparse
 
 import structctrl as sc
 
@@ -131,12 +132,11 @@ def test_each_choice_does_what_it_says(rng):
     assert set(kinds) == {"mend", "accept", "drop"}
 
 
-def test_a_large_model_says_what_was_left_out(monkeypatch, tmp_path):
-    monkeypatch.setattr("structctrl.report.choices.SEARCHED_UP_TO", 2)
-    result = sc.review(System(None, np.diag([-1, -1, -5]), [1, 1, 0]))
-    assert result.choices[0].couplings.goal == "structural"
-    assert "That mends only the structure." in str(result)
-    assert 'a proposal with the goal "controllable"' in markdown(result, tmp_path)
+def test_a_search_ends_by_its_time_limit_and_not_by_the_size():
+    n = 410
+    plant = System(None, -sparse.diags([1.0, *range(1, n)]), np.ones(n))
+    (mend, _) = sc.review(plant, time_limit=None).choices
+    assert (mend.couplings.goal, mend.couplings.cost, mend.obstacles) == ("controllable", 1, ())
 
 
 @pytest.mark.parametrize(

@@ -156,14 +156,6 @@ def test_the_page_in_a_browser(tmp_path):
         browser.close()
 
 
-@pytest.mark.parametrize(("limit", "call_works"), [(2, False), (1250, True)])
-def test_a_search_that_is_left_out_is_named_only_where_it_would_run(tmp_path, monkeypatch, limit, call_works):
-    monkeypatch.setattr("structctrl.report.choices.SEARCHED_UP_TO", 1)
-    monkeypatch.setattr("structctrl.report.choices.MAX_EXACT_VARIABLES", limit)
-    text = saved(sc.review(sc.DescriptorSystem(None, -np.eye(3), np.ones(3))), tmp_path / "review.md")
-    assert ("ask for a proposal" in text, "reduce the model first" in text) == (call_works, not call_works)
-
-
 @pytest.mark.parametrize("name", ["grid_kundur.mat", "humanoid_forward.npz", "hopper_forward.npz"])
 def test_a_report_says_each_thing_once_and_has_no_noise_or_method_names(models, name, tmp_path):
     result = sc.review(sc.load(models / "simulators" / name))

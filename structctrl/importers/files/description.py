@@ -12,11 +12,12 @@ from ...model.system import DescriptorSystem, data_of, system_from
 from .assembly import assemble
 from .contents import Contents
 from .design_table import with_design
+from .purpose_tables import TABLES, read_tables, with_tables
 from .roles import LABEL_ROLES, Roles
 
 _CONSTRUCTOR_KEYS = ("states", "inputs", "outputs", "equations", "fixed", "name", "dt")
 DESCRIPTION_KEYS = (*_CONSTRUCTOR_KEYS, "format", "tol", "notes", "cautions", "design", "accuracy")
-_ONLY_FROM_SAVE = ("cautions", "accuracy")  # In a file of the user's own, these words mean something else.
+_ONLY_FROM_SAVE = ("cautions", "accuracy", *TABLES)  # In a file of the user's own, these words mean something else.
 
 
 def assemble_described(
@@ -29,7 +30,7 @@ def assemble_described(
     notes: list[str],
     tol: float,
 ) -> DescriptorSystem:
-    """Build the system with the labels, notes, tolerance and design table of `description`, which may be empty."""
+    """Build the system with the labels, notes, tolerance and tables of `description`, which may be empty."""
     description = _what_applies(description, roles)
     saved_notes = description.get("notes", [])
     if isinstance(saved_notes, str):
@@ -53,7 +54,7 @@ def assemble_described(
     if "accuracy" in description:
         data = data_of(system)
         system = system_from(replace(data, accuracy=read_saved_accuracy(description["accuracy"], data.matrices)))
-    return with_design(system, description.get("design", {}))
+    return with_tables(with_design(system, description.get("design", {})), read_tables(description))
 
 
 def _what_applies(description: dict[str, Any], roles: Roles) -> dict[str, Any]:

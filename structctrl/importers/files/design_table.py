@@ -12,7 +12,7 @@ import numpy as np
 from ..._text import printable, suggestion
 from ...errors import ModelError
 from ...model.data import Data
-from ...model.design_options import read_into, read_pair, read_price
+from ...model.design_options import DESIGN_KEYS, read_into, read_pair, read_price
 from ...model.saving import FORMAT
 from ...model.system import DescriptorSystem, data_of, system_from
 
@@ -37,7 +37,7 @@ def with_design(system: DescriptorSystem, table: Any) -> DescriptorSystem:
     """Keep the table as the system's default options for proposals; `fixed` joins the system's own."""
     if not isinstance(table, dict):
         raise ModelError("design must be a table with some of into, fixed, allowed and cost.")
-    check_keys(table, ("into", "fixed", "allowed", "cost"), "design")
+    check_keys(table, ("fixed", *DESIGN_KEYS), "design")
     data = data_of(system)
     design: dict[str, Any] = {}
     if "into" in table:

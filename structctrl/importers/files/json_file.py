@@ -19,6 +19,7 @@ from .contents import Unreadable
 from .description import DESCRIPTION_KEYS
 from .design_table import check_format
 from .limits import MAX_STRUCT_DEPTH
+from .purpose_tables import TABLES
 from .tables.cells import read_matrix
 from .text import PLAIN_PUNCTUATION, to_float
 
@@ -45,7 +46,8 @@ def parse_json(text: str) -> dict[str, Any]:
 
 def json_variables(document: dict[str, Any]) -> dict[str, Any]:
     """Return all but the description by dotted name, in the form that `Contents` describes."""
-    variables = {key: value for key, value in document.items() if key not in DESCRIPTION_KEYS}
+    described = (*DESCRIPTION_KEYS, *TABLES) if "format" in document else DESCRIPTION_KEYS
+    variables = {key: value for key, value in document.items() if key not in described}
     return dict(_flatten(variables, prefix="", depth=0))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,18 +9,19 @@ from typing import Any
 
 import sympy
 
-from ..._text import printable, suggestion
+from ..._text import listing, printable, suggestion
 from ...errors import ModelError
 from ...model.system import DescriptorSystem
 from ..origin import with_origin
 from ..symbolic.equations import Equations
-from .code_pages import LOST, REMEDY
 from .design_table import check_format, check_keys, with_design
 from .expression_parser import constants_only, is_name, normal_name, parse
+from .purpose_tables import TABLES, read_tables, with_tables
 from .symbol_note import symbol_notes
-from .text import PLAIN_PUNCTUATION, read_text
+from .text import PLAIN_PUNCTUATION
+from .toml_text import parse_toml, read_toml_text
 
-_KEYS = ("format", "name", "states", "inputs", "equations", "outputs", "parameters", "op_point", "design")
+_KEYS = ("format", "name", "states", "inputs", "equations", "outputs", "parameters", "op_point", "design", *TABLES)
 _TIME = sympy.Dummy("t")  # A dummy equals no symbol of the user's, not even a parameter named t.
 
 
@@ -31,12 +31,15 @@ class _WrittenFloat(str):
 
 def read_model_file(path: Path, tol: float) -> DescriptorSystem:
     notes: list[str] = []
-    text = read_text(path, notes).replace("\u00a0", " ")  # Text pasted from a web page has no-break spaces.
+    text = read_toml_text(path, notes)
     # The file is parsed twice: coefficients must be exact, while the rest, such as prices, needs ordinary floats.
-    document = _parse_toml(text, float)
-    exact_document = _parse_toml(text, _WrittenFloat)
+    document = parse_toml(text)
+    exact_document = parse_toml(text, _WrittenFloat)
     check_format(document)
     check_keys(document, _KEYS, "The model file")
+    tables = read_tables(document)
+    if tables and document.keys() <= {"format", *TABLES}:
+        raise ModelError("The file has only requirements or parts: name the model, and give this with --requirements.")
 
     state_names = _name_list(document, "states", required=True)
     input_names = _name_list(document, "inputs")
@@ -51,8 +54,8 @@ def read_model_file(path: Path, tol: float) -> DescriptorSystem:
     inputs = [scope.signals[name] for name in input_names]
     equations = Equations(residuals, states, inputs, outputs)
     system = equations.linearize(op_point, path.name, name=str(document.get("name", path.stem)), tol=tol)
-    system = with_design(system, document.get("design", {}))
-    notes += symbol_notes(scope.symbols)
+    system = with_tables(with_design(system, document.get("design", {})), tables)
+    notes += symbol_notes(scope.symbols - _link_symbols(tables.get("parts", {}), scope, system))
     return with_origin(system, path.name, [f"Read from {path.name}.", *notes])
 
 
@@ -82,15 +85,15 @@ class _Scope:
         return value
 
 
-def _parse_toml(text: str, float_type: type) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text, parse_float=float_type)
-    except (ValueError, RecursionError) as error:
-        if LOST in text and "overwrite" in str(error):  # Labels that could not be decoded are all alike.
-            raise ModelError(REMEDY) from None
+def _link_symbols(parts: dict[str, Any], scope: _Scope, system: DescriptorSystem) -> set[str]:
+    """The names in the parts that are no outputs. Those that are symbols are meant to have no value."""
+    names = {name for contents in parts.values() for name in contents} - set(system.output_labels)
+    if valued := sorted(names & scope.parameters.keys()):
         raise ModelError(
-            f"This is not valid TOML: {printable(error)[:200]}. Equations go in straight double quotes."
-        ) from None
+            f"{listing(valued)} is both in [parts] and in [parameters]: take it out of [parameters]. "
+            "A link's gain is chosen, or given with params (--param)."
+        )
+    return names
 
 
 def _name_list(document: dict[str, Any], key: str, *, required: bool = False) -> list[str]:

@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..._program import Deadline, tidy
 from ..._result import Result
-from ..._text import count, printable
+from ..._text import count, listing, printable
 from ...errors import ModelError
 from ...graph.csr import Bools
+from ...model.data import Data
+from ...model.design_options import design_that_applies
 from ...model.labels import label_of
 from ...model.system import system_from
-from ...requirements.derived import restricted
-from ...requirements.table import as_text
+from ...requirements.derived import restricted, with_outputs_as_variables
+from ...requirements.names import Asked, find_names
+from ...requirements.table import as_text, verdict
 from ...requirements.verification import Verification, rows, with_its_doubts
 from ...structure.plot_bridge import plot_authority
 from .catalogue import Catalogue
 from .curve import Point, authority_curve
 from .judge import Judge
 
-_PARTS_SHOWN = 12
+_PARTS_SHOWN = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +84,9 @@ class Selection(Result):
     def apply(self) -> Any:
         """Return the model with just these parts, and with `params` put in.
 
+        It keeps the requirements, and which ports fail together, so `verify` needs no further argument. An output
+        that is required but not chosen becomes an algebraic variable.
+
         Returns
         -------
         DescriptorSystem or dict
@@ -93,9 +99,8 @@ class Selection(Result):
         >>> sc.choose_parts(plant).apply().input_labels
         ('strong',)
         """
-        inputs, outputs = map(np.flatnonzero, self._catalogue.fitted(self._chosen).values())
         models = self._catalogue.plants.with_links(self.gains)
-        systems = {case: system_from(restricted(data, inputs=inputs, outputs=outputs)) for case, data in models.items()}
+        systems = {case: system_from(_as_built(data, self._catalogue, self._chosen)) for case, data in models.items()}
         return systems.get(None, systems)
 
     def alternatives(self, name: str) -> tuple[str, ...]:
@@ -162,18 +167,61 @@ class Selection(Result):
         >>> sc.choose_parts(plant).plot(Figure().add_subplot()).lines[0].get_ydata().round(3).tolist()
         [0.8, 1.0]
         """
-        return plot_authority(curve(self), Point(self.cost, self.authority or 0, self.optimal), ax)
+        return plot_authority(curve(self), chosen_point(self), ax)
 
     def __repr__(self) -> str:
         lines = part_lines(self)
-        if len(lines) > _PARTS_SHOWN + 1:
-            lines[_PARTS_SHOWN:] = [f"and {len(lines) - _PARTS_SHOWN:,} more"]
+        if lines and lines == list(map(printable, self.parts)):  # Bare names share a line.
+            lines = [listing(self.parts, _PARTS_SHOWN)]
         first, *conditions = self._proof or ("",)
         table = as_text(
-            "With them:" if self.parts else "As it stands:", rows(self.verification), self.verification.cautions
+            ("As it stands:", "With it:", "With them:")[min(len(self.parts), 2)],
+            rows(self.verification),
+            self.verification.cautions,
         )
         proof = [first, *(f"  {condition}" for condition in conditions)] if first else []
-        return "\n".join([headline(self), *(f"  {line}" for line in lines), *proof, table])
+        return "\n".join([headline(self), *(f"  {line}" for line in lines), table, *proof])
+
+
+def _as_built(data: Data, catalogue: Catalogue, chosen: Bools) -> Data:
+    """The model without the ports that were not chosen, and with tables that name only what it has."""
+    fitted, asked, n = catalogue.fitted(chosen), find_names(catalogue.needs, data), data.states.size
+    named = np.unique(np.concatenate([asked.steer, asked.estimate, asked.hold]))
+    unmeasured = np.intersect1d(named, n + np.flatnonzero(~fitted[True]))
+    built, _ = with_outputs_as_variables(data, unmeasured)
+    built = restricted(built, inputs=np.flatnonzero(fitted[False]), outputs=np.flatnonzero(fitted[True]))
+
+    notes = []
+    if len(unmeasured):
+        notes.append(f"Required but not measured, and so kept as variables: {data.outputs.listing(unmeasured - n)}.")
+    if trimmed := data.inputs.pick(np.flatnonzero(~fitted[False] & (asked.limits[:, 1] != 0))):
+        notes.append(f"The operating point counted on {listing(trimmed)}: trim the other inputs anew.")
+    groups = {
+        part.name: [*data.inputs.pick(part.inputs), *data.outputs.pick(part.outputs)]
+        for part, is_chosen in zip(catalogue.parts, chosen, strict=True)
+        if is_chosen and len(part.inputs) + len(part.outputs) > 1
+    }
+    design = design_that_applies(built) | {"requirements": _spelt_out(catalogue, asked, data, fitted)}
+    if groups:
+        prices = dict(zip(catalogue.labels.all, catalogue.prices.tolist(), strict=True))
+        design |= {"parts": groups, "part_costs": {name: prices[name] for name in groups}}
+    return replace(built, design=design, notes=(*built.notes, *notes))
+
+
+def _spelt_out(catalogue: Catalogue, asked: Asked, data: Data, fitted: Mapping[bool, Bools]) -> dict[str, Any]:
+    """The requirements as a table. Patterns and indices would mean something else once ports are gone."""
+    needs, signals = catalogue.needs, data.states.followed_by(data.outputs, "")
+    table = needs.to_dict()
+    for key in ("steer", "estimate", "hold"):
+        named = getattr(asked, key)
+        table[key] = list(signals.pick(named)) if isinstance(getattr(needs, key), tuple) else bool(len(named))
+    is_fitted = np.concatenate([fitted[False], fitted[True]])
+    table["biases"] = list(data.inputs.followed_by(data.outputs, "").pick(asked.biases[is_fitted[asked.biases]]))
+    is_limited = fitted[False] & np.any(asked.limits != [-np.inf, 0, np.inf], axis=1)
+    table["limits"] = {
+        data.inputs.label(port): asked.limits[port].tolist() for port in np.flatnonzero(is_limited).tolist()
+    }
+    return {key: value for key, value in table.items() if value or (key in ("decay", "damping") and value == 0)}
 
 
 # What follows hands plain data to the report and the command line.
@@ -182,6 +230,7 @@ class Selection(Result):
 def headline(selection: Selection) -> str:
     number, cost = len(selection.parts), selection.cost
     subject = count(number, "part") + ("" if cost == number else f", at a cost of {cost:g},")
+    barely = "barely " * ("barely" in map(verdict, selection.verification.checks))
     if selection._budget is not None:
         claim = "the most" if selection.optimal else "the most that was found, but not proved the most,"
         sentence = (
@@ -189,21 +238,21 @@ def headline(selection: Selection) -> str:
             f"{claim} for a budget of {selection._budget:g}."
         )
     elif not number:
-        sentence = "The requirements are met without any of the parts."
+        sentence = f"The requirements are {barely}met without any of the parts."
     else:
         claim = (
             "proved cheapest"
             if selection.optimal
             else f"not proved cheapest; none costs less than {selection.lower_bound:g}"
         )
-        sentence = f"{subject} {'meets' if number == 1 else 'meet'} the requirements ({claim})."
+        sentence = f"{subject} {barely}{'meets' if number == 1 else 'meet'} the requirements ({claim})."
     return with_its_doubts(sentence, selection.verification)
 
 
 def part_lines(selection: Selection) -> list[str]:
-    """Each chosen part, with its gain, and its price where prices differ from 1."""
+    """Each chosen part, with its gain, and its price where the headline does not tell it."""
     prices = selection._catalogue.prices
-    has_prices = bool(np.any(prices[prices < np.inf] != 1))
+    has_prices = len(selection.parts) > 1 and bool(np.any(prices[prices < np.inf] != 1))
     lines = []
     for name, price in zip(selection.parts, prices[selection._chosen], strict=True):
         gain = f", with gain {selection.gains[name]:g}" if name in selection.gains else ""
@@ -214,6 +263,10 @@ def part_lines(selection: Selection) -> list[str]:
 def proof(selection: Selection) -> tuple[str, ...]:
     """A first sentence and then the conditions, or nothing."""
     return selection._proof
+
+
+def chosen_point(selection: Selection) -> Point:
+    return Point(selection.cost, selection.authority or 0, selection.optimal)
 
 
 def curve(selection: Selection) -> list[Point]:

@@ -14,6 +14,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from .authority import AuthorityFigure
 from .drawing import drawing_of
 from .scene import ModeMap, Scene
 
@@ -24,7 +25,7 @@ _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))  # The date 
 _RC_PARAMS_LOCK = threading.Lock()
 
 
-def as_svg(scene: Scene | ModeMap, kind: str, number: int) -> str:
+def as_svg(scene: Scene | ModeMap | AuthorityFigure, kind: str, number: int) -> str:
     """An inline SVG element that is the same on every run and in every thread, whatever the user's settings.
 
     `number` tells the figure from the others on its page.
