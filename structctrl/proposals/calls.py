@@ -13,10 +13,12 @@ from ..graph.csr import Floats
 from ..importers.coerce import as_system, question_on_inputs, question_on_outputs
 from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of
+from ..requirements.names import positions
+from ..requirements.needs import Requirements
 from ..structure.three_conditions import Structure
 from ..structure.wording import CONTROL, OBSERVE, Words, dual
 from ..values.accuracy import read_accuracy
-from .costs import Prices, read_prices, read_row_prices
+from .costs import Prices, read_fixed, read_prices, read_row_prices
 from .goal import Goal, read_goal
 from .infeasibility import infeasible_error
 from .new_entries import with_inputs
@@ -39,7 +41,7 @@ _INTO_NOT_GIVEN = _Default("AB")
 def propose_couplings(
     sys: DescriptorSystem | Any,
     *,
-    goal: str = "structural",
+    goal: str | Requirements = "structural",
     into: str = _INTO_NOT_GIVEN,
     cost: Mapping[Any, float] | None = None,
     allowed: Iterable[Any] | None = None,
@@ -58,9 +60,10 @@ def propose_couplings(
     ----------
     sys : DescriptorSystem, StateSpace or tuple
         The system ``K x' = A x + B u``.
-    goal : {"structural", "controllable", "stabilizable"}
+    goal : {"structural", "controllable", "stabilizable"} or Requirements
         What the mended system must be: controllable for almost all values; controllable with its own numbers or
-        symbols; or stabilizable with its own numbers.
+        symbols; or stabilizable with its own numbers. Of `Requirements`, `steer` and `hold` are met, and nothing
+        goes into the equation of a disturbance.
     into : {"AB", "A", "B"}
         The matrices that may change.
     cost : mapping, optional
@@ -90,7 +93,7 @@ def propose_couplings(
         If nothing permitted will do.
     ModelError
         If an option names an unknown label or holds a bad value. If the goal needs values, also for a bare pattern,
-        for more than 1,250 variables, and where decay would depend on free symbols.
+        for more than 2,000 states, and where decay would depend on free symbols.
     TimeoutError
         If time ran out with no answer at all, which takes restricted pairs, and a singular K or values.
 
@@ -135,7 +138,7 @@ def propose_couplings(
         cost = data.design.get("cost")
     if allowed is None:
         allowed = data.design.get("allowed")
-    prices = read_prices(data, structure.AB, into, cost, allowed, fixed)
+    prices = read_prices(data, structure.AB, into, cost, allowed, _with_disturbances(fixed, data, aim))
 
     solution = _solve_for_couplings(data, prices, aim, deadline)
 
@@ -150,7 +153,7 @@ def propose_couplings(
 def place_actuators(
     sys: DescriptorSystem | Any,
     *,
-    goal: str = "structural",
+    goal: str | Requirements = "structural",
     dedicated: bool = True,
     cost: Mapping[Any, float] | None = None,
     fixed: Any = None,
@@ -165,9 +168,10 @@ def place_actuators(
     ----------
     sys : DescriptorSystem, StateSpace or tuple
         The system ``K x' = A x + B u``. The inputs that it has are kept.
-    goal : {"structural", "controllable", "stabilizable"}
+    goal : {"structural", "controllable", "stabilizable"} or Requirements
         What the mended system must be: controllable for almost all values; controllable with its own numbers or
-        symbols; or stabilizable with its own numbers.
+        symbols; or stabilizable with its own numbers. Of `Requirements`, `steer` and `hold` are met, and nothing
+        goes into the equation of a disturbance.
     dedicated : bool
         Whether each new input acts on one equation. Otherwise an input may act on several: the proposal's
         cost is then the number of new inputs, and the prices only choose the equations.
@@ -197,7 +201,7 @@ def place_actuators(
         If the model is ill-posed, or the permitted equations will not do.
     ModelError
         If an option names an unknown label or holds a bad value. If the goal needs values, also for a bare pattern,
-        for more than 1,250 variables, and where decay would depend on free symbols.
+        for more than 2,000 states, and where decay would depend on free symbols.
 
     See Also
     --------
@@ -216,6 +220,7 @@ def place_actuators(
         # The file's prices on pairs speak of columns that exist, so they say nothing of a new input.
         cost = {key: price for key, price in original.design.get("cost", {}).items() if isinstance(key, str)}
     aim = read_goal(goal, params, read_accuracy(rtol, atol), original, CONTROL)
+    fixed = _with_disturbances(fixed, original, aim)
     return _place_devices(original, CONTROL, aim, dedicated, cost, fixed, Deadline(time_limit))
 
 
@@ -224,7 +229,7 @@ def place_actuators(
 def place_sensors(
     sys: DescriptorSystem | Any,
     *,
-    goal: str = "structural",
+    goal: str | Requirements = "structural",
     dedicated: bool = True,
     cost: Mapping[Any, float] | None = None,
     fixed: Any = None,
@@ -239,9 +244,10 @@ def place_sensors(
     ----------
     sys : DescriptorSystem, StateSpace or tuple
         The system ``K x' = A x + B u``, ``y = C x``. The outputs that it has are kept.
-    goal : {"structural", "observable", "detectable"}
+    goal : {"structural", "observable", "detectable"} or Requirements
         What the mended system must be: observable for almost all values; observable with its own numbers or
-        symbols; or detectable with its own numbers.
+        symbols; or detectable with its own numbers. Of `Requirements`, `estimate` is met; their `authority` is a share
+        of what a sensor on every variable would see.
     dedicated : bool
         Whether each new output measures one variable. Otherwise an output may combine several: the proposal's
         cost is then the number of new outputs, and the prices only choose the variables.
@@ -270,7 +276,7 @@ def place_sensors(
         If the model is ill-posed, or the variables that may be measured will not do.
     ModelError
         If an option names an unknown label or holds a bad value. If the goal needs values, also for a bare pattern,
-        for more than 1,250 variables, and where decay would depend on free symbols.
+        for more than 2,000 states, and where decay would depend on free symbols.
 
     See Also
     --------
@@ -287,6 +293,15 @@ def place_sensors(
     original = data_of(as_system(sys))
     aim = read_goal(goal, params, read_accuracy(rtol, atol), original, OBSERVE)
     return _place_devices(original, OBSERVE, aim, dedicated, cost, fixed, Deadline(time_limit))
+
+
+def _with_disturbances(fixed: Any, data: Data, goal: Goal) -> Any:
+    """Nothing can be built into an equation that gives only the rate of a disturbance."""
+    if goal.needs is None:
+        return fixed
+    is_disturbance = np.isin(data.K.graph.indices, positions("disturbances", goal.needs.disturbances, data.states))
+    rows = np.setdiff1d(data.K.graph.edge_rows[is_disturbance], data.K.graph.edge_rows[~is_disturbance])
+    return np.union1d(read_fixed(data, fixed), rows).tolist()
 
 
 def _place_devices(

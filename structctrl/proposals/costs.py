@@ -44,12 +44,12 @@ class Prices:
         price = np.where(place >= 0, lookup(self.listed_price, place, np.nan), self.row_price[rows])
         return np.where(self.open_columns[columns], price, np.inf)
 
-    def as_table(self, AB: Graph) -> Floats:
-        """The price of every position, for a model small enough to be dense. Entries that exist are forbidden."""
-        table = np.where(self.open_columns, self.row_price[:, None], np.inf)
-        table[self.listed.edge_rows, self.listed.indices] = self.listed_price
-        table[AB.edge_rows, AB.indices] = np.inf
-        return table
+    def in_row(self, row: int, AB: Graph) -> Floats:
+        """The price of every position in one row. Entries that exist are forbidden."""
+        prices = np.where(self.open_columns, self.row_price[row], np.inf)
+        prices[self.listed.row(row)] = self.listed_price[self.listed.indptr[row] : self.listed.indptr[row + 1]]
+        prices[AB.row(row)] = np.inf
+        return prices
 
     @property
     def has_pairs(self) -> bool:
@@ -104,7 +104,7 @@ def read_prices(data: Data, AB: Graph, into: Any, cost: Any, allowed: Any, fixed
         row_price = np.full(len(row_price), np.inf)
 
     # List only the pairs that make a difference, since without any a faster method applies.
-    fixed_rows = _read_fixed(data, fixed)
+    fixed_rows = read_fixed(data, fixed)
     rows, columns = np.array(list(pair_price), np.int32).reshape(-1, 2).T
     price = np.fromiter(pair_price.values(), float, len(pair_price))
     matters = open_columns[columns] & ~np.isin(rows, fixed_rows) & (price != row_price[rows])
@@ -119,11 +119,11 @@ def read_prices(data: Data, AB: Graph, into: Any, cost: Any, allowed: Any, fixed
 def read_row_prices(data: Data, cost: Any, fixed: Any) -> Floats:
     """Validate the options of `place_actuators` and `place_sensors`, and return the price of each row."""
     row_price, _ = _read_cost(data, cost, accept_pairs=False)
-    row_price[_read_fixed(data, fixed)] = np.inf
+    row_price[read_fixed(data, fixed)] = np.inf
     return row_price
 
 
-def _read_fixed(data: Data, fixed: Any) -> Ints:
+def read_fixed(data: Data, fixed: Any) -> Ints:
     return data.fixed if fixed is None else data.equations.indices(fixed, "fixed")
 
 

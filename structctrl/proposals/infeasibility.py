@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._text import printable
 from ..errors import InfeasibleError
 from ..model.data import Data
 from ..structure.three_conditions import Structure
@@ -64,3 +65,14 @@ def lost_eigenvalue_error(loss: Loss, data: Data, words: Words, kind: Kind, *, p
             remedy += " Or add an input with place_actuators."
     message = f"{verdict}: {about_loss(loss, data, words, with_rows=True)}, and {obstacle}. {remedy}"
     return InfeasibleError(message, data.equations.pick(rows), "columns" if words.dual else "rows")
+
+
+def unmet_requirement_error(
+    clause: str, variables: tuple[str, ...], words: Words, kind: Kind, *, proved: bool
+) -> InfeasibleError:
+    """The same for `Requirements`."""
+    verdict = "No proposal is possible" if proved else "No proposal was found"
+    device = "coupling" if kind == "couplings" else words.device
+    remedy = "Permit more, or add an input with place_actuators" if kind == "couplings" else "Permit more"
+    message = f"{verdict}: {clause}, and no permitted {device}s mend that. {remedy}, or ask for less."
+    return InfeasibleError(printable(message), variables, "columns" if words.dual else "rows")

@@ -16,6 +16,7 @@ from ..errors import ModelError
 from ..graph.csr import Ints
 from ..model.data import Data
 from ..model.system import DescriptorSystem, data_of, system_from
+from ..requirements.needs import Requirements
 from ..structure.coupling import Coupling
 from ..structure.plot_bridge import plot
 from ..structure.three_conditions import Structure
@@ -28,7 +29,7 @@ from .certificate import Certificate, find_certificate
 from .new_entries import default_gains, with_entries
 from .problem import Problem
 from .solvers.solution import Solution
-from .text import Explanation, Summary, aim_of, as_text, explain, summarize
+from .text import Explanation, Summary, as_it_stands, as_text, explain, summarize
 from .value_text import CHECKED_UP_TO, basis_of_the_need, value_warning
 
 
@@ -53,8 +54,8 @@ class Proposal(Result):
         A proof by counting, where there is one.
     notes : tuple of str
         What was assumed, and what changes beside the couplings.
-    goal : str
-        What the mended system is: "structural", "controllable", "stabilizable", "observable" or "detectable".
+    goal : str or Requirements
+        As it was given.
     gains : tuple
         One for each coupling; what `apply` uses when it is given none.
     values : ValueCheck
@@ -117,9 +118,9 @@ class Proposal(Result):
         return (*self._problem.data.notes, *summary_of(self).notes)
 
     @property
-    def goal(self) -> str:
+    def goal(self) -> str | Requirements:
         """The goal that was asked for."""
-        return self._problem.goal.name
+        return self._problem.goal.needs or self._problem.goal.name
 
     @cached_property
     def gains(self) -> tuple[Any, ...]:
@@ -178,7 +179,7 @@ class Proposal(Result):
         """Find every other coupling that can replace one of the proposal's at no more cost.
 
         Each holds with the other couplings left as they are. Two replacements at once may fail.
-        For a goal with values they work with those too, given a suitable gain, and the best margin comes first.
+        For a goal with values they work with those too, given a suitable gain, and the strongest comes first.
 
         Parameters
         ----------
@@ -268,17 +269,15 @@ def explanation_of(proposal: Proposal) -> Explanation:
     if problem.goal.needs_values:
         from .with_values.explanation import explain_values  # Loads flint.
 
-        found = explain_values(problem, solution, summary_of(proposal))
-        # A step gives its alternatives or nothing: a pointer to a method is of no use in print.
-        return replace(
-            found, steps=tuple((step, "" if "alternatives()" in more else more) for step, more in found.steps)
-        )
+        return explain_values(problem, solution, summary_of(proposal))
     return explain(problem, solution, proposal.certificate)
 
 
 def values_defeat(proposal: Proposal, mended: SideCheck | None = None) -> bool:
     """Whether the mended model is known to fail with its values. `mended` is its check with other gains."""
     problem, _ = _contents(proposal)
+    if problem.goal.needs is not None:
+        return False
     analysis = _analysis_after(proposal) if mended is None else analysis_of(mended)
     return analysis is not None and not analysis.unchecked and problem.goal.is_met_in(analysis) is False
 
@@ -308,7 +307,7 @@ def text_of(proposal: Proposal, model_notes: Iterable[str] = (), *, warn: bool =
     summary, doubts = summary_of(proposal), doubted(proposal)
     headline = summary.headline
     if doubts and not solution.size:
-        headline = f"It is in doubt whether anything must be added: the system is {aim_of(problem)}."
+        headline = f"It is in doubt whether anything must be added: {as_it_stands(problem)}."
     summary = replace(summary, headline=with_doubt(headline, *doubts))
     if problem.goal.needs_values:
         warning = basis_of_the_need(problem) if solution.size else ""

@@ -3,6 +3,8 @@
 Solve an integer program, ask the judge, and add the *cuts* with which it answers a set that fails: linear conditions
 that every accepted set meets. The program's optimum is then a lower bound. Where it needs many rounds, as with the
 ties of a symmetric plant, a greedy answer often meets that bound first.
+
+A cut that is only likely proves nothing. Such cuts wait until the proved ones can raise the bound no further.
 """
 
 from __future__ import annotations
@@ -20,6 +22,7 @@ from ..graph.csr import Bools, Floats
 _ROUNDS_BEFORE_GREEDY = 2
 _OVERTIME = 3.0  # Seconds. A first answer is worth these.
 _SLACK = 1e-12
+_NEARLY = 1e-9
 
 
 class Cut(NamedTuple):
@@ -47,10 +50,17 @@ class Found(NamedTuple):
     finished: bool
 
 
+def no_answer_in_time() -> TimeoutError:
+    return TimeoutError(
+        "The time limit ended the search before any answer was found; one may still exist. Give a longer time_limit."
+    )
+
+
 class Search:
     """`judge` returns nothing for a set that it accepts, and otherwise cuts, at least one of which that set fails.
 
     An infinite price forbids a part. `prefer` gives each part a score beside a set, which breaks the greedy ties.
+    With it the greedy answer comes first, since the integer program prefers nothing.
     """
 
     def __init__(
@@ -62,6 +72,7 @@ class Search:
     ) -> None:
         self.prices, self._judge, self._prefer = prices, judge, prefer
         self._cuts: dict[tuple[bytes, float], Cut] = {}
+        self._is_proving = True
         self.rounds = 0
         self._learn(cuts)
 
@@ -72,24 +83,34 @@ class Search:
     def cost(self, chosen: Bools | None) -> float:
         return math.inf if chosen is None else math.fsum(self.prices[chosen])
 
-    def cheapest(self, deadline: Deadline, best: Bools | None = None) -> Found:
-        """`best` is a set that is known to pass."""
-        bound, candidate, finished = 0.0, np.zeros(len(self.prices), bool), False
+    def cheapest(
+        self, deadline: Deadline, best: Bools | None = None, bound: float = 0.0, patience: float = math.inf
+    ) -> Found:
+        """`best` is a set that is known to pass, and `bound` a cost that none can beat.
+
+        Once no proof can come of it, a better answer is sought for `patience` more rounds.
+        """
+        first_greedy = 0 if self._prefer else _ROUNDS_BEFORE_GREEDY
+        candidate, finished = np.zeros(len(self.prices), bool), False
         for round_ in itertools.count():
-            if self._passes(candidate):
-                best = min(best, candidate, key=self.cost)
-            elif round_ >= _ROUNDS_BEFORE_GREEDY or deadline.passed:
-                starts = [np.zeros_like(candidate)] * (round_ == _ROUNDS_BEFORE_GREEDY) + [candidate]
-                for start in starts:
-                    until = Deadline(max(deadline.left, 0) + _OVERTIME) if round_ <= _ROUNDS_BEFORE_GREEDY else deadline
-                    best = min(best, self._completed(start, self.cost(best), until), key=self.cost)
+            passes = self._passes(candidate)
+            self._is_proving &= passes or any(cut.shortfall(candidate) for cut in self._binding_cuts)
             bound = max(bound, separate_cuts(self.cuts, self.prices)[0])
+            if passes:
+                best = min(best, candidate, key=self.cost)
+            elif (round_ >= first_greedy or deadline.passed) and bound < self.cost(best):
+                is_first = round_ <= first_greedy
+                until = Deadline(max(deadline.left, 0) + _OVERTIME) if is_first else deadline
+                starts = [np.zeros_like(candidate)] * bool(is_first and candidate.any()) + [candidate]
+                for start in starts:
+                    best = min(best, self._completed(start, bound, self.cost(best), until), key=self.cost)
             finished = settled(bound, self.cost(best)) >= self.cost(best)
-            if finished or deadline.passed:
+            patience -= best is not None and not self._is_proving
+            if finished or deadline.passed or patience < 0:
                 break
             solution, least_cost = self._solve(deadline, self.cost(best))
-            # Beside a known answer, "infeasible" can only come from a cut that is not proved, or from rounding.
-            if all(cut.proved for cut in self.cuts) and (best is None or least_cost < math.inf):
+            # Beside a known answer, "infeasible" can only mean that nothing is cheaper, or come from rounding.
+            if self._is_proving and (best is None or least_cost < math.inf):
                 bound = max(bound, least_cost)
             finished = settled(least_cost, self.cost(best)) >= self.cost(best)
             if finished:
@@ -99,6 +120,7 @@ class Search:
 
     def first(self, deadline: Deadline, most_rounds: float) -> Found:
         """Any set that passes, by the integer program alone."""
+        self._is_proving = False
         while self.rounds < most_rounds and not deadline.passed:
             solution, least_cost = self._solve(deadline, math.inf)
             if solution is None:
@@ -108,8 +130,12 @@ class Search:
                 return Found(solution, 0.0, True)
         return Found(None, 0.0, False)
 
+    @property
+    def _binding_cuts(self) -> list[Cut]:
+        return [cut for cut in self.cuts if cut.proved or not self._is_proving]
+
     def _passes(self, chosen: Bools) -> bool:
-        if any(cut.shortfall(chosen) for cut in self.cuts):
+        if any(cut.shortfall(chosen) for cut in self._binding_cuts):
             return False
         return not self._learn(self._judge(chosen))
 
@@ -122,40 +148,52 @@ class Search:
         return new
 
     def _solve(self, deadline: Deadline, ceiling: float) -> tuple[Bools | None, float]:
-        """The cheapest set that meets all cuts, and a bound on its cost."""
+        """The cheapest set that meets the binding cuts, and a bound on its cost."""
         self.rounds += 1
+        cuts = self._binding_cuts
         is_open, chosen = self.prices < np.inf, np.zeros(len(self.prices), bool)
-        if not any(cut.shortfall(chosen) for cut in self.cuts):
+        if not any(cut.shortfall(chosen) for cut in cuts):
             return chosen, 0.0
         if not is_open.any():
             return None, math.inf
         program = Program()
         variables = program.binaries(self.prices[is_open])
-        weights = np.array([cut.weights[is_open] for cut in self.cuts])
+        weights = np.array([cut.weights[is_open] for cut in cuts])
         rows, columns = np.nonzero(weights)
-        needs = np.array([cut.need for cut in self.cuts])
+        needs = np.array([cut.need for cut in cuts])
         program.require(len(weights), (rows, variables[columns], weights[rows, columns]), lower=needs)
         outcome = program.solve(deadline, ceiling)
         if outcome.chosen is None:
             return None, outcome.bound
         chosen[is_open] = outcome.chosen
-        if missed := [cut for cut in self.cuts if cut.shortfall(chosen)]:  # By less than the solver's tolerance.
+        if missed := [cut for cut in cuts if cut.shortfall(chosen)]:  # By less than the solver's tolerance.
             self._learn([other_than(chosen, proved=any(cut.proved for cut in missed))])
         return chosen, outcome.bound
 
-    def _completed(self, start: Bools, ceiling: float, deadline: Deadline) -> Bools | None:
+    def _completed(self, start: Bools, bound: float, ceiling: float, deadline: Deadline) -> Bools | None:
         """Add the part that does most for its price until the set passes, and then drop what is needless."""
         chosen = start.copy()
         while cuts := self._learn(self._judge(chosen)):
-            helps = sum(np.clip(cut.weights, 0, cut.shortfall(chosen)) / max(cut.need, 1) for cut in cuts)
-            worth = np.where(chosen, 0, helps / self.prices)
-            if not worth.any() or deadline.passed or self.cost(chosen) > 2 * ceiling:
+            is_open = ~chosen & (self.prices < np.inf)
+            helps, is_forced = np.zeros(len(chosen)), np.zeros_like(chosen)
+            for cut in cuts:
+                shortfall = cut.shortfall(chosen)
+                met = np.clip(cut.weights, 0, shortfall) * is_open
+                helps += met / max(cut.need, 1)
+                if met.sum() <= shortfall * (1 + _NEARLY):
+                    is_forced |= met > 0
+            if not helps.any() or deadline.passed or self.cost(chosen) > 2 * ceiling:
                 return None
-            scores = 0 if self._prefer is None else self._prefer(chosen)
-            chosen[np.argmax(np.where(worth >= worth.max() * (1 - _SLACK), scores, -np.inf))] = True
+            if is_forced.any():
+                chosen |= is_forced
+                continue
+            worth, scores = helps / self.prices, 0 if self._prefer is None else self._prefer(chosen)
+            chosen[np.argmax(np.where(worth >= worth.max() * (1 - _NEARLY), scores, -np.inf))] = True
         for part in sorted(np.flatnonzero(chosen), key=lambda part: -self.prices[part]):
+            if deadline.passed or settled(bound, self.cost(chosen)) >= self.cost(chosen):
+                break
             chosen[part] = False
-            chosen[part] = deadline.passed or not self._passes(chosen)
+            chosen[part] = not self._passes(chosen)
         return chosen
 
 

@@ -86,16 +86,27 @@ def _first_positions(solution: Solution) -> list[tuple[int, int]]:
     return list(zip(rows.tolist(), columns.tolist(), strict=True))
 
 
-def aim_of(problem: Problem) -> str:
-    """What the mended system is."""
+def _aim(problem: Problem) -> str:
+    """What the mended system is made."""
     goal = problem.goal
+    if goal.needs is not None:
+        return f"meet the requirements on its {problem.words.port}s"
     return f"{goal.name} with its own values" if goal.needs_values else f"structurally {problem.words.able}"
 
 
+def as_it_stands(problem: Problem) -> str:
+    """Why nothing is added."""
+    ports = f"{problem.words.port}s"
+    if problem.goal.asks_nothing:
+        return f"the requirements ask nothing of the {ports}, and the others were not checked"
+    return f"the requirements on the {ports} are met" if problem.goal.needs else f"the system is {_aim(problem)}"
+
+
 def _headline(problem: Problem, solution: Solution) -> str:
-    words, able = problem.words, aim_of(problem)
+    words, able = problem.words, _aim(problem)
     if not solution.size:
-        return f"Nothing needs to be added: the system is {able}."
+        subject = "Nothing" if problem.goal.needs is None else f"No {_noun(problem)}"
+        return f"{subject} needs to be added: {as_it_stands(problem)}."
 
     least = "minimal"
     if problem.kind == "shared":  # The inputs are what is counted, and prices only chose their rows.
@@ -103,7 +114,7 @@ def _headline(problem: Problem, solution: Solution) -> str:
         subject = f"{count(number, f'new {words.port}')}, on {count(solution.size, words.row)},"
     else:
         number = solution.size
-        subject = count(number, "coupling" if problem.kind == "couplings" else words.device)
+        subject = count(number, _noun(problem))
         if not problem.prices.all_one:
             subject += f", at a cost of {solution.cost:.6g},"
             least = "cheapest"
@@ -112,6 +123,10 @@ def _headline(problem: Problem, solution: Solution) -> str:
     if number == 1:
         return f"{subject} makes the system {able} ({status})."
     return f"{subject} make the system {able} ({status})."
+
+
+def _noun(problem: Problem) -> str:
+    return "coupling" if problem.kind == "couplings" else problem.words.device
 
 
 def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
@@ -123,7 +138,11 @@ def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
         notes.append("The model is ill-posed, so the couplings also make the pencil A - sK regular.")
     if problem.kind == "couplings" and problem.new_ports:
         notes.append(f"The system has no inputs, so one is added: {data.inputs.label(0)}.")
-    if solution.size and not problem.words.dual and (harm := _roles(problem).caution(solution.rows)):
+    if problem.kind == "couplings" and (solution.columns < problem.structure.n).any():
+        notes.append("A coupling acts one way. A pipe or a spring acts both ways: give it to choose_parts as a link.")
+    # Requirements say what the variables are for, so nothing is guessed.
+    may_harm = solution.size and not problem.words.dual and problem.goal.needs is None
+    if may_harm and (harm := _roles(problem).caution(solution.rows)):
         notes.append(f"Caution: {harm}")
     # A doubt that came with the model weighs on the proposal as much as on the verdict.
     cautions = importer_cautions(problem.original, f"{problem.words.port}s")

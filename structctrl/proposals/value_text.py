@@ -41,6 +41,8 @@ def about_loss(loss: Loss, data: Data, words: Words, *, with_rows: bool) -> str:
 
 def value_proof(problem: Problem, solution: Solution) -> str:
     """Why no fewer will do, or how large the gap may be."""
+    if solution.proof:
+        return " ".join(solution.proof)
     is_count = problem.kind == "shared" or problem.prices.all_one
     counted = math.fsum(loss.price for loss in solution.losses)
     argument = _counting_argument(problem, solution.losses, is_count)
@@ -80,7 +82,7 @@ def basis_of_the_need(problem: Problem) -> str:
     """Say so if a goal with values adds something for a guess, or for modes that are not known to be lost."""
     before = problem.goal.analysis(problem.original, problem.words)
     sentences = list(about_guesses(before))
-    if before.undecided and problem.goal.is_met_in(before) is None:
+    if problem.goal.needs is None and before.undecided and problem.goal.is_met_in(before) is None:
         sentences.append(f"Whether the system is {problem.goal.name} as it stands stayed undecided.")
     return " ".join(sentences)
 

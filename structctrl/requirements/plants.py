@@ -11,6 +11,7 @@ import numpy as np
 
 from .._text import printable
 from ..errors import ModelError
+from ..graph.csr import Bools
 from ..importers.coerce import as_system
 from ..model.data import Data
 from ..model.entries import Entries, as_sympy
@@ -38,6 +39,11 @@ class Plants:
     @property
     def first(self) -> Data:
         return next(iter(self.models.values()))
+
+    @property
+    def all_ports(self) -> dict[bool, Bools]:
+        """Marks for the inputs, at False, and for the outputs."""
+        return {False: np.ones(self.first.inputs.size, bool), True: np.ones(self.first.outputs.size, bool)}
 
     @property
     def is_pattern(self) -> bool:

@@ -166,7 +166,7 @@ def test_the_strongest_of_equally_cheap_answers_comes_first():
     assert margin(order[0]) > 3 * margin(order[-1])
 
 
-def test_a_structural_proposal_that_works_is_kept():
+def test_an_input_is_the_plainest_source():
     lags = sc.DescriptorSystem(None, np.diag([-1, -2, -3]), [1, 1, 0])
     assert sc.propose_couplings(lags, goal="controllable").couplings == sc.propose_couplings(lags).couplings
 
@@ -192,7 +192,7 @@ def test_a_structural_proposal_says_when_the_values_fail():
     ("system", "options", "message"),
     [
         (sc.DescriptorSystem(None, np.eye(2, dtype=bool), [1, 1]), {}, 'bare pattern.*goal="structural"'),
-        (sc.DescriptorSystem(None, sparse.eye_array(1251), np.ones(1251)), {}, "at most 1,250 variables.*reduce"),
+        (sc.DescriptorSystem(None, sparse.eye_array(2001), np.ones(2001)), {}, "at most 2,000 states.*reduce"),
         (sc.DescriptorSystem(None, sympy.diag(sympy.Symbol("a")), [0]), {"goal": "stabilizable"}, "symbols.*params"),
         (sc.DescriptorSystem(None, sympy.diag(sympy.log(sympy.Symbol("a"))), [0]), {}, "log.*params"),
         (ROBOT, {"goal": "observable"}, 'give "structural", "controllable" or "stabilizable"'),
@@ -209,7 +209,7 @@ def test_what_cannot_be_judged_is_refused(ask, system, options, message):
 def test_gains_that_fail_are_withheld(monkeypatch):
     positions = [(1, 3)]  # From the first input: structurally right, and wrong at every gain.
     answer = dispatch.Answer(positions, gains=(1.0,), cost=1)
-    monkeypatch.setattr(dispatch, "_strongest", lambda *_: answer)
+    monkeypatch.setattr(dispatch, "cheapest_working_couplings", lambda *_: (answer, 1, []))
     with pytest.raises(RuntimeError, match="failed its own check"):
         sc.propose_couplings(ROBOT, goal="controllable")
 

@@ -39,10 +39,7 @@ class Catalogue:
 
     def fitted(self, chosen: Bools) -> dict[bool, Bools]:
         """Mark the inputs, at False, and the outputs that the plant has with these parts."""
-        fitted = {
-            False: np.ones(self.plants.first.inputs.size, bool),
-            True: np.ones(self.plants.first.outputs.size, bool),
-        }
+        fitted = self.plants.all_ports
         for part in np.flatnonzero(~chosen):
             for dual, marks in fitted.items():
                 marks[self.parts[part].ports(dual)] = False

@@ -10,7 +10,7 @@ import numpy as np
 from ..._program import Deadline
 from ...graph.csr import Bools
 from ...values.tolerances import NEGLIGIBLE
-from ..search import Cut, Search
+from ..search import Cut, Search, no_answer_in_time
 from .judge import Judge
 from .proof import infeasible
 
@@ -38,10 +38,7 @@ def cheapest(judge: Judge, authority: float | None, deadline: Deadline, known: B
     search = _search(judge, authority)
     found = search.cheapest(deadline, known)
     if found.chosen is None and not found.finished:
-        raise TimeoutError(
-            "The time limit ended the search before any answer was found; one may still exist. "
-            "Give a longer time_limit."
-        )
+        raise no_answer_in_time()
     if found.chosen is None:
         raise infeasible(judge, is_proved=found.lower_bound == math.inf)
     return Choice(found.chosen, judge.gains(found.chosen, authority), found.lower_bound, search.cuts)

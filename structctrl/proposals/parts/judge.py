@@ -16,6 +16,8 @@ from scipy import sparse
 
 from ...graph.csr import Bools, Floats
 from ...requirements.authority import Share
+from ...requirements.needs import Requirements
+from ...requirements.plants import Plants
 from ...requirements.question import Demand
 from ...requirements.study import Study, Trial
 from ...values.tolerances import NEGLIGIBLE
@@ -59,10 +61,15 @@ class Judge:
 
     def cuts(self, chosen: Bools, authority: float | None) -> list[Cut]:
         """None where the set passes, with this much authority."""
+        cuts = self.cuts_at_best(chosen, authority)
+        return cuts if cuts or not self._is_link[chosen].any() else self._cuts_with_gains(chosen, authority)
+
+    def cuts_at_best(self, chosen: Bools, authority: float | None) -> list[Cut]:
+        """The same, where each link does all that it could."""
         has_links = bool(self._is_link[chosen].any())
         failures: list[Trial] = []
         weak: list[_Weakness] = []
-        for trial in self._trials(chosen):
+        for trial in self.trials_at_best(chosen):
             if failures and trial.failed and not failures[0].failed:
                 break
             if trial.answer.passed is False or (trial.answer.passed is None and not has_links):
@@ -78,7 +85,7 @@ class Judge:
             cuts += [self._as_cut(weakness, authority or 0) for weakness in weak]
             # The sum overrates a set whose inputs are held at their limits.
             cuts += [] if any(cut.shortfall(chosen) for cut in cuts) else [other_than(chosen)]
-        return cuts if cuts or not has_links else self._cuts_with_gains(chosen, authority)
+        return cuts
 
     def known_cuts(self, authority: float | None) -> list[Cut]:
         weak = [self._as_cut(weakness, authority) for weakness in self._weaknesses] if authority else []
@@ -96,7 +103,7 @@ class Judge:
         found = [trial.authority for trial in self.study_with(gains).trials(self.catalogue.fitted(chosen))]
         return min((each for each in found if each is not None), default=None)
 
-    def _trials(self, chosen: Bools) -> Iterator[Trial]:
+    def trials_at_best(self, chosen: Bools) -> Iterator[Trial]:
         """With stand-ins for the links. Those may change the equilibria, so limits then wait for the gains."""
         return self.study.trials(self._fitted(chosen), within_limits=not self._is_link[chosen].any())
 
@@ -181,17 +188,18 @@ class Judge:
             if failure is None:
                 self._gains[chosen.tobytes(), authority] = gains
                 return []
-            if not (attempt or has_excuses or failure.answer.passed) and self._fails_for_all_gains(names, fitted):
+            may_be_proved = not (attempt or failure.answer.passed)
+            if may_be_proved and fails_exactly(plants, needs, links.generic_gains(plants, names), fitted):
                 self.lasting_cuts.append(other_than(chosen, Lack(failure, None)))
                 return self.lasting_cuts[-1:]
         assert failure is not None
         is_proved = plants.gains.keys() >= set(names) and failure.answer.passed is not None
         return [other_than(chosen, Lack(failure, None), proved=is_proved)]
 
-    def _fails_for_all_gains(self, names: list[str], fitted: dict[bool, Bools]) -> bool:
-        plants = self.catalogue.plants
-        if plants.first.states.size > _EXACT_UP_TO:
-            return False
-        needs = replace(self.catalogue.needs, limits=None, authority=None)
-        study = Study(plants, needs, links.generic_gains(plants, names), generic=True)
-        return any(trial.answer.passed is False for trial in study.trials(fitted))
+
+def fails_exactly(plants: Plants, needs: Requirements, gains: dict[str, float], fitted: dict[bool, Bools]) -> bool:
+    """With random gains, a failure in exact arithmetic shows that none will do."""
+    if plants.first.states.size > _EXACT_UP_TO or needs.decay is not None or needs.damping is not None:
+        return False
+    study = Study(plants, replace(needs, limits=None, authority=None), gains, generic=True)
+    return any(trial.answer.passed is False for trial in study.trials(fitted))

@@ -40,6 +40,7 @@ class Solution:
     # Only for a goal with values: a gain for each entry, and losses that share no row, so that their prices add up.
     gains: tuple[Any, ...] | None = None
     losses: tuple[Loss, ...] = ()
+    proof: tuple[str, ...] = ()  # For `Requirements`, sentences take the place of the losses.
 
     @property
     def size(self) -> int:

@@ -1,94 +1,136 @@
-"""Couplings that mend a model's values (docs/theory.md).
+"""Couplings that meet a goal (docs/theory.md).
 
 Couplings in some rows are a feedback to actuators in those rows, and feedback moves no lost mode. So the cheapest
-actuators bound the cost from below, and wiring their rows nearly always meets that bound.
+actuators bound the cost from below, and one coupling in each of their rows nearly always meets that bound. Where it
+does not, the search runs again, with each permitted coupling as a part.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..._program import Deadline, settled
-from ...graph.csr import Floats
-from .answer import Answer
-from .coupling_search import CouplingSearch
+from ...graph.csr import Bools, Floats, Ints, mask
+from ..costs import Prices
+from ..search import Cut, Search, no_answer_in_time, other_than
 from .exact_model import Position
-from .null_spaces import one_of
-from .plant import Plant
-from .spanning_rows import Unmendable, cheapest_spanning_rows
-from .strongest import with_stronger_rows
-from .wiring import price_of, wired_by_leverage, wired_by_trial
+from .leverage import row_authorities
+from .null_spaces import Unmendable
+from .plant import Answer, Gains, Need, Plant, as_arrays
+from .rows import cheapest_rows
+from .wiring import Sources, wirings
 
 _SHARE_FOR_ROWS = 0.5
-_OVERTIME = 3.0  # Seconds.
+_OVERTIME = 3.0  # Seconds. A first answer is worth these.
+_PATIENCE = 50  # Rounds, once no proof can come of them.
+_MOST_POSITIONS = 100_000  # In the second search. It proves nothing if more are permitted.
+
+
+def least_by_row(plant: Plant, prices: Prices) -> Floats:
+    return np.array([prices.in_row(row, plant.structure.AB).min() for row in range(plant.n)])
 
 
 def cheapest_working_couplings(
-    plant: Plant, prices: Floats, start: Answer | None, bound: float, deadline: Deadline
-) -> tuple[Answer, float]:
-    """Return the best answer and a lower bound. `start` is a known answer, if any, and `bound` a known bound."""
-    row_price = prices.min(axis=1)
-    choice = cheapest_spanning_rows(plant.spaces, plant.leverages, row_price, deadline.share(_SHARE_FOR_ROWS))
-    bound = max(bound, choice.lower_bound)
-    rows = with_stronger_rows(plant, plant.spaces, choice.rows, row_price, deadline)
-    target = max(bound, choice.cost)
+    plant: Plant, prices: Prices, row_price: Floats, start: Sequence[Position], bound: float, deadline: Deadline
+) -> tuple[Answer, float, list[Cut]]:
+    """The best answer, a lower bound, and the cuts on the rows. `start` may work, and `bound` is known."""
+    rows, row_bound, cuts = cheapest_rows(plant, row_price, deadline.share(_SHARE_FOR_ROWS))
+    bound = max(bound, row_bound)
     with_overtime = Deadline(max(deadline.left, 0) + _OVERTIME)
-    best = start
-
-    def cheaper(first: Answer | None, second: Answer | None) -> Answer | None:
-        return min(filter(None, (first, second)), key=lambda answer: answer.cost, default=None)
-
-    def until() -> Deadline:
-        """A first answer is worth some overtime."""
-        return deadline if best else with_overtime
-
-    def meets(value: float) -> bool:
-        return best is not None and settled(value, best.cost) >= best.cost
-
-    def first_that_works(wirings: Iterable[list[Position]]) -> Answer | None:
-        for positions in wirings:
-            if (answer := tested(plant, positions, prices)) or until().passed:
-                return answer
-        return None
-
-    best = cheaper(first_that_works(wired_by_leverage(plant, rows, prices)), best)
-    if best is None:
-        _raise_if_all_couplings_fail(plant, prices)
-    if not meets(target):
-        best = cheaper(best, first_that_works(wired_by_trial(plant, rows, prices, until())))
-    if not meets(bound):
-        best, searched_bound, finished = CouplingSearch(plant, prices, deadline).run(best, bound)
-        if best is None and finished:
-            spaces = plant.spaces or [one_of(np.ones(plant.n, bool))]
-            raise Unmendable(max(spaces, key=lambda space: space.dimension), proved=searched_bound == math.inf)
-        bound = max(bound, searched_bound)
-    if best is None:
-        raise TimeoutError(
-            "The time limit ended the search before any answer was found; one may still exist. "
-            "Give a longer time_limit."
-        )
-    return best, settled(bound, best.cost)
+    best = None
+    for positions in wirings(plant, rows, lambda row: prices.in_row(row, plant.structure.AB)):
+        if (best := _tested(plant, positions, prices)) or with_overtime.passed:
+            break
+    if start and (best is None or _price(start, prices) < best.cost) and _may_work(plant, start):
+        best = _tested(plant, start, prices) or best
+    if best is None or settled(bound, best.cost) < best.cost:
+        best, bound = _Positions(plant, prices, rows, best).search(best, bound, cuts, deadline)
+    return best, settled(bound, best.cost), cuts
 
 
-def tested(plant: Plant, positions: list[Position], prices: Floats) -> Answer | None:
-    """These couplings with gains that work, if any are found."""
-    positions = sorted(positions)
+def _tested(plant: Plant, positions: Sequence[Position], prices: Prices) -> Answer | None:
     gains = plant.working_gains(positions)
-    return None if gains is None else Answer(positions, gains, price_of(positions, prices))
+    return None if gains is None else Answer(list(positions), gains, _price(positions, prices))
 
 
-def _raise_if_all_couplings_fail(plant: Plant, prices: Floats) -> None:
-    """An eigenvalue of the model that stays lost with every permitted coupling does so with any fewer."""
-    everything = [(row, column) for row, column in np.argwhere(prices < np.inf).tolist()]
-    left = plant.losses.spaces_for_all_gains(everything)
-    # With a singular K, couplings can create modes that fewer would not.
-    hopeless = [space for space in left if plant.losses.K_is_invertible or plant.losses.includes(space)]
-    # Within a coarse accuracy, a mode that is lost with some gains may be clear with larger ones.
-    proved = bool(hopeless) or not plant.analysis.judged_at_accuracy
-    if not hopeless and not plant.losses.exact_arithmetic_sees_all:
-        hopeless = [space for space in plant.spaces_for_first_gains(everything) if plant.losses.includes(space)]
-    if hopeless:
-        raise Unmendable(min(hopeless, key=lambda space: (space.eigenvalue is None, -space.dimension)), proved=proved)
+def _price(positions: Sequence[Position], prices: Prices) -> float:
+    return math.fsum(prices.at(*as_arrays(positions)))
+
+
+def _may_work(plant: Plant, positions: Sequence[Position]) -> bool:
+    rows = mask(as_arrays(positions)[0], plant.n)
+    return not (plant.row_cuts(rows) or plant.rows_still_needed(positions, for_all_gains=True))
+
+
+class _Positions:
+    """The permitted couplings as a list of parts, with their judge."""
+
+    def __init__(self, plant: Plant, prices: Prices, first_rows: list[int], known: Answer | None) -> None:
+        self._plant, self._gains = plant, dict[bytes, Gains]()
+        first_rows = [*first_rows, *(row for row, _ in known.positions)] if known else first_rows
+        columns: dict[int, Ints] = {}
+        size = 0
+        for row in dict.fromkeys([*first_rows, *range(plant.n)]):
+            if size <= _MOST_POSITIONS or row in first_rows:
+                columns[row] = np.flatnonzero(prices.in_row(row, plant.structure.AB) < np.inf)
+                size += len(columns[row])
+        self._is_complete = len(columns) == plant.n
+        self._rows = np.repeat(sorted(columns), [len(columns[row]) for row in sorted(columns)])
+        self._columns = np.concatenate([columns[row] for row in sorted(columns)])
+        self._prices = prices.at(self._rows, self._columns)
+
+    def search(
+        self, best: Answer | None, bound: float, row_cuts: list[Cut], deadline: Deadline
+    ) -> tuple[Answer, float]:
+        everything = self._positions(np.ones(len(self._rows), bool))
+        if best is None and self._is_complete and (error := self._plant.hopeless(everything)):
+            raise error
+        known = None
+        if best is not None:
+            taken = set(best.positions)
+            known = np.array([position in taken for position in everything])
+            self._gains[known.tobytes()] = best.gains
+        search = Search(self._prices, self._cuts, map(self._on_positions, row_cuts), self._preference)
+        found = search.cheapest(deadline, known, bound, _PATIENCE)
+        bound = found.lower_bound if self._is_complete else bound
+        if found.chosen is None:
+            raise Unmendable(None, proved=bound == math.inf) if found.finished else no_answer_in_time()
+        gains = self._gains[found.chosen.tobytes()]
+        return Answer(self._positions(found.chosen), gains, search.cost(found.chosen)), bound
+
+    def _positions(self, chosen: Bools) -> list[Position]:
+        return list(zip(self._rows[chosen].tolist(), self._columns[chosen].tolist(), strict=True))
+
+    def _cuts(self, chosen: Bools) -> list[Cut]:
+        plant, positions = self._plant, self._positions(chosen)
+        on_rows = [self._on_positions(cut) for cut in plant.row_cuts(mask(self._rows[chosen], plant.n))]
+        if any(cut.shortfall(chosen) for cut in on_rows):
+            return on_rows
+        if needs := plant.rows_still_needed(positions, for_all_gains=True):
+            return [self._as_cut(need, chosen) for need in needs]
+        if (gains := plant.working_gains(positions)) is not None:
+            self._gains[chosen.tobytes()] = gains
+            return []
+        needs = plant.rows_still_needed(positions, for_all_gains=False)
+        likely = [self._as_cut(need, chosen)._replace(proved=False) for need in needs]
+        return likely or [other_than(chosen, proved=False)]
+
+    def _on_positions(self, cut: Cut) -> Cut:
+        return cut._replace(weights=cut.weights[self._rows])
+
+    def _as_cut(self, need: Need, chosen: Bools) -> Cut:
+        """Unless fewer fail as well, to leave out any chosen coupling meets the cut."""
+        way_out = need.number * (chosen & (not need.by_fewer))
+        return Cut(1.0 * (need.rows[self._rows] & ~chosen) - way_out, need.number - int(way_out.sum()))
+
+    def _preference(self, chosen: Bools) -> Floats:
+        plant = self._plant
+        sources, rows = Sources(plant, self._positions(chosen)), np.unique(self._rows)
+        strength = sources.strength(rows)[np.searchsorted(rows, self._rows), self._columns]
+        of_rows = row_authorities(sources.leverages, rows[:0], plant.n) + 1e-8
+        # A row that has a coupling has had its chance.
+        of_rows = of_rows * plant.row_preference / (1 + np.bincount(self._rows[chosen], minlength=plant.n))
+        return np.asarray(strength * of_rows[self._rows])

@@ -1,4 +1,4 @@
-"""New inputs that mend a model's values: each on one equation (dedicated), or on several (shared)."""
+"""New inputs that meet a goal: each on one equation (dedicated), or on several (shared)."""
 
 from __future__ import annotations
 
@@ -7,84 +7,68 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._program import Deadline, settled
-from ...graph.csr import Floats, mask
-from .answer import Answer
+from ..._program import Deadline
+from ...graph.csr import Bools, Floats, mask
+from ..search import Cut
 from .exact_model import Position
-from .null_spaces import NullSpace, one_of, remaining
-from .plant import Plant
-from .spanning_rows import Unmendable, cheapest_spanning_rows, completed
-from .strongest import with_stronger_rows
+from .named_goal import PlantWithNamedGoal
+from .null_spaces import NullSpace, cuts_of, remaining
+from .plant import Answer, Plant
+from .rows import cheapest_rows, row_search, unmendable_by
 
-_MOST_REJECTIONS = 30
+_PATIENCE = 30  # Rounds, each with a value check.
 
 
-def dedicated_inputs(plant: Plant, row_price: Floats, deadline: Deadline) -> tuple[Answer, float]:
-    """The cheapest actuators, and a lower bound.
+def dedicated_inputs(plant: PlantWithNamedGoal, row_price: Floats, deadline: Deadline) -> tuple[list[int], float]:
+    """The rows of the cheapest actuators, and a lower bound.
 
-    Rows that mend every space can still be rejected by the value check. If it finds a lost vector that is zero in all
-    of them, every answer must mend that too. Otherwise other gains might have passed, so the search goes on with a
-    row outside, but proves nothing more.
+    Rows that mend every null space can still be rejected by the value check, where the numbers have an accuracy.
+    Only then is the search run again, with that check in its judge.
     """
-    spaces = list(plant.spaces)
-    best: Answer | None = None
-    bound, all_are_proved = 0.0, True
-    for _ in range(_MOST_REJECTIONS):
-        choice = cheapest_spanning_rows(spaces, plant.leverages, row_price, deadline)
-        if all_are_proved:
-            bound = max(bound, choice.lower_bound)
-        if best is not None and choice.cost >= best.cost:
-            break
-        rows = with_stronger_rows(plant, spaces, choice.rows, row_price, deadline)
-        if answer := _tested(plant, rows, row_price):
-            best = answer
-            break
-        best = best or _grown_until_it_works(plant, rows, row_price)
-        # Exact numbers have no accuracy to fail by. Only fractional gains bring one in.
-        left = [] if plant.analysis.settled_exactly else plant.spaces_for_first_gains(_one_input_each(plant, rows))
-        left = remaining(left, rows)
-        all_are_proved &= bool(left)
-        spaces += left or [one_of(~mask(np.array(rows, int), plant.n))]
-        if deadline.passed:
-            break
-    assert best is not None
-    return best, settled(bound, best.cost)
+    rows, bound, cuts = cheapest_rows(plant, row_price, deadline)
+    if not (rejection := _rejection(plant, mask(np.array(rows, int), plant.n))):
+        return rows, bound
+    everything = row_price < np.inf
+    if hopeless := _rejection(plant, everything):
+        raise unmendable_by(hopeless)
+    search = row_search(
+        plant, row_price, lambda rows: plant.row_cuts(rows) or _rejection(plant, rows), cuts + rejection
+    )
+    found = search.cheapest(deadline, everything, bound, _PATIENCE)
+    assert found.chosen is not None
+    return np.flatnonzero(found.chosen).tolist(), found.lower_bound
 
 
-def shared_inputs(plant: Plant, rows: list[int]) -> tuple[Answer, float]:
-    """The fewest inputs on rows where dedicated ones work, and a lower bound. The cost counts the inputs."""
-    least = max((space.dimension for space in plant.spaces), default=0)
-    first = plant.data.columns.size
-    for number in range(max(least, 1), len(rows) + 1):
-        everywhere = [(row, column) for row in rows for column in range(number)]
-        for entries in (_sparse_assignment(plant.spaces, rows, number), everywhere):
+def shared_inputs(plant: Plant, rows: list[int], least: int, spaces: Sequence[NullSpace] = ()) -> Answer:
+    """The fewest inputs, from `least` on, for rows where dedicated ones work. The cost counts the inputs."""
+    first, distinct = plant.data.columns.size, sorted(set(rows))
+    for number in range(max(least, 1), len(rows)):
+        everywhere = [(row, column) for row in distinct for column in range(number)]
+        for entries in [_sparse_assignment(spaces, distinct, number)] * bool(spaces) + [everywhere]:
             positions = [(row, first + column) for row, column in entries]
             if (gains := plant.working_gains(positions)) is not None:
-                return Answer(positions, gains, cost=number), least
-    positions = _one_input_each(plant, rows)
-    return Answer(positions, plant.gains(positions), cost=len(rows)), least
+                return Answer(positions, gains, cost=number)
+    return dedicated_answer(plant, rows, np.ones(plant.n))
 
 
-def _one_input_each(plant: Plant, rows: Sequence[int]) -> list[Position]:
-    return [(row, plant.data.columns.size + number) for number, row in enumerate(sorted(rows))]
+def dedicated_answer(plant: Plant, rows: list[int], row_price: Floats) -> Answer:
+    positions = plant.one_input_each(rows)
+    return Answer(positions, plant.gains(positions), math.fsum(row_price[rows]))
 
 
-def _tested(plant: Plant, rows: Sequence[int], row_price: Floats) -> Answer | None:
-    positions = _one_input_each(plant, rows)
-    gains = plant.working_gains(positions)
-    return None if gains is None else Answer(positions, gains, math.fsum(row_price[list(rows)]))
-
-
-def _grown_until_it_works(plant: Plant, rows: list[int], row_price: Floats) -> Answer:
-    while True:
-        unused_price = np.where(mask(np.array(rows, int), plant.n), np.inf, row_price)
-        spaces = plant.spaces_for_first_gains(_one_input_each(plant, rows)) or [one_of(np.ones(plant.n, bool))]
-        if left := remaining(spaces, np.flatnonzero(unused_price < np.inf)):
-            is_proved = left[0].eigenvalue is not None and bool(remaining(left[:1], rows))
-            raise Unmendable(left[0], proved=is_proved)
-        rows = rows + completed(spaces, (), unused_price)
-        if answer := _tested(plant, rows, row_price):
-            return answer
+def _rejection(plant: PlantWithNamedGoal, chosen: Bools) -> list[Cut]:
+    """A lost vector that is zero in all these rows binds every answer. Otherwise other gains might have passed."""
+    rows = np.flatnonzero(chosen).tolist()
+    positions = plant.one_input_each(rows)
+    if plant.working_gains(positions) is not None:
+        return []
+    spaces = plant.spaces_for_first_gains(positions)
+    # Exact numbers have no accuracy to fail by. Only fractional gains bring one in.
+    if not plant.analysis.settled_exactly and (left := remaining(spaces, rows)):
+        return cuts_of(left)
+    likely = [cut._replace(weights=cut.weights * ~chosen, need=1, proved=False) for cut in cuts_of(spaces)]
+    any_other = Cut((~chosen).astype(float), 1, next(iter(spaces), None), proved=False)
+    return [cut for cut in likely if cut.weights.any()] or [any_other]
 
 
 def _sparse_assignment(spaces: Sequence[NullSpace], rows: list[int], number: int) -> list[Position]:

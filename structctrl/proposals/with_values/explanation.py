@@ -5,26 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
 from ..._text import printable
 from ..problem import Problem, as_users
 from ..solvers.solution import Solution
 from ..text import Explanation, Summary
 from ..value_text import value_proof
+from .dispatch import plant_of
 from .exact_model import Position
-from .plant import Plant
-from .strongest import trial_alternatives
+from .leverage import row_authorities
+from .plant import Plant, as_arrays
+from .rows import completing_rows
+from .wiring import Sources
 
 _SHOWN = 3
 _SHOWN_UP_TO = 60  # Variables. Each alternative is a value check of the whole model, so larger ones print none.
 _TRIALS_IN_PRINT = 60  # For all couplings together.
-_SECONDS_IN_PRINT = 0.5  # For measuring margins, by the model's fixed estimate.
-_SECONDS_ON_REQUEST = 3.0
 
 
 def working_alternatives(problem: Problem, solution: Solution, index: int) -> Iterator[Position]:
     """The positions that can replace one coupling at no more cost, best first."""
-    trials = _trials(_plant_of(problem), problem, solution, index, _SECONDS_ON_REQUEST)
-    return (position for position, works in trials if works)
+    return (position for position, works in _trials(_plant_of(problem), problem, solution, index) if works)
 
 
 def explain_values(problem: Problem, solution: Solution, summary: Summary) -> Explanation:
@@ -32,26 +34,47 @@ def explain_values(problem: Problem, solution: Solution, summary: Summary) -> Ex
     plant = _plant_of(problem) if problem.structure.n <= _SHOWN_UP_TO else None
     steps = []
     for index, (coupling, gain) in enumerate(zip(summary.first_couplings, summary.gains, strict=True)):
-        if plant is None:
-            sentence = "alternatives() lists what can replace it."
-        else:
-            shown = len(summary.gains)
-            trials = _trials(plant, problem, solution, index, _SECONDS_IN_PRINT / shown)
-            sentence = _alternatives_sentence(plant, problem, trials, _TRIALS_IN_PRINT // shown)
+        sentence = ""
+        if plant is not None:
+            trials = _trials(plant, problem, solution, index)
+            sentence = _alternatives_sentence(plant, problem, trials, _TRIALS_IN_PRINT // len(summary.gains))
         steps.append((f"{coupling}, with gain {gain}", sentence))
     return Explanation(tuple(steps), value_proof(problem, solution))
 
 
 def _plant_of(problem: Problem) -> Plant:
-    return Plant(as_users(problem.data, problem.words), problem.goal, problem.words, problem.kind)
+    system = as_users(problem.data, problem.words) if problem.kind == "couplings" else problem.original
+    return plant_of(system, problem.goal, problem.words, problem.kind, problem.prices.least_by_row)
 
 
-def _trials(
-    plant: Plant, problem: Problem, solution: Solution, index: int, seconds: float
-) -> Iterator[tuple[Position, bool]]:
-    positions = list(zip(solution.rows.tolist(), solution.columns.tolist(), strict=True))
-    prices = problem.prices.as_table(problem.structure.AB)
-    return trial_alternatives(plant, positions, solution.gains or (), index, prices, seconds)
+def _trials(plant: Plant, problem: Problem, solution: Solution, index: int) -> Iterator[tuple[Position, bool]]:
+    """Yield each position that might replace one entry, best first, and whether it does."""
+    others = list(zip(solution.rows.tolist(), solution.columns.tolist(), strict=True))
+    own, gains = others.pop(index), solution.gains or ()
+    for position in _best_first(plant, problem, own, others):
+        trial = [*others[:index], position, *others[index:]]
+        # Exact arithmetic rules most of them out sooner, and one unlucky gain must not rule out the rest.
+        if plant.kind == "couplings" and plant.rows_still_needed(trial, for_all_gains=True):
+            yield position, False
+        else:
+            kept_gains = (*gains[:index], plant.gains(trial)[index], *gains[index + 1 :])
+            yield position, plant.works(trial, kept_gains) or plant.working_gains(trial) is not None
+
+
+def _best_first(plant: Plant, problem: Problem, own: Position, others: list[Position]) -> Iterator[Position]:
+    """The other positions that cost no more, in the rows that can complete the rest."""
+    other_rows, _ = as_arrays(others)
+    rows = np.flatnonzero(completing_rows(plant, other_rows.tolist()))
+    prices = np.array([problem.prices.in_row(row, problem.structure.AB) for row in rows.tolist()])
+    is_possible = prices <= problem.prices.at(*as_arrays([own]))
+    if plant.kind == "dedicated":  # The other new inputs have their one equation already.
+        is_possible &= np.arange(problem.structure.AB.ncols) == own[1]
+    strength = Sources(plant, others).strength(rows) if plant.kind == "couplings" else np.ones(prices.shape)
+    strength *= (row_authorities(plant.leverages, other_rows, plant.n) * plant.row_preference)[rows, None]
+    places, columns = np.nonzero(is_possible)
+    order = np.argsort(-strength[places, columns], kind="stable")
+    found = zip(rows[places[order]].tolist(), columns[order].tolist(), strict=True)
+    return (position for position in found if position != own and position not in others)
 
 
 def _alternatives_sentence(

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...graph.csr import Floats, Ints
-from .balanced_model import BalancedModel
+from .balanced_model import BalancedModel, largest
 
 
 def varied_factors(size: int, attempt: int) -> Floats:
@@ -43,7 +43,7 @@ class GainSizes:
         sizes = self._row_sizes[rows] / model.row_units[rows] * column_sizes
 
         # A new input enters an equation that has inputs already as strongly as those do.
-        B = np.abs(model.AB[:, model.n :]) / model.column_units[model.n :]
+        B = self._input_sizes / model.column_units[model.n :]
         beside_inputs = B.max(axis=1, initial=0)[rows] / model.row_units[rows]
         is_new_input = (columns >= model.n) & ~np.isin(columns - model.n, np.flatnonzero(B.any(axis=0)))
         return np.asarray(signs * np.where(is_new_input & (beside_inputs > 0), beside_inputs, sizes))
@@ -57,21 +57,29 @@ class GainSizes:
         model = self._model
         if column < model.n:
             return float(1 / model.column_units[column])
-        if column < model.AB.shape[1] and model.AB[:, column].any():
+        if column < model.AB.shape[1] and (entries := self._input_sizes[:, column - model.n]).any():
             # An input weighs as much in the new equation as in the one where it weighs most.
-            return float((np.abs(model.AB[:, column]) / self._row_sizes).max() / model.column_units[column])
+            return float((entries / self._row_sizes).max() / model.column_units[column])
         # A new input is measured in the unit of its equation's main variable.
-        terms = model.K[first_row] if model.K[first_row].any() else model.AB[first_row, : model.n]
-        return float(1 / model.column_units[np.argmax(np.abs(terms))])
+        return float(1 / model.column_units[self._main_variables[first_row]])
+
+    @cached_property
+    def _input_sizes(self) -> Floats:
+        return np.asarray(np.abs(self._model.AB[:, self._model.n :].toarray()))
+
+    @cached_property
+    def _main_variables(self) -> Ints:
+        K, A = abs(self._model.K), abs(self._model.AB[:, : self._model.n])
+        return np.asarray(np.where(np.diff(K.indptr), np.ravel(K.argmax(axis=1)), np.ravel(A.argmax(axis=1))))
 
     @cached_property
     def _row_sizes(self) -> Floats:
         """The largest term of each balanced equation. An empty one takes the median of the others."""
         model = self._model
         terms = model.AB[:, : model.n]
-        if model.discrete:  # What counts is the change in one step.
+        if self._dt:  # What counts is the change in one step.
             terms = terms - model.K / model.rate
-        sizes = np.abs(terms).max(axis=1)
+        sizes = largest(terms, axis=1)
         has_terms = sizes > 1e-12
         if has_terms.any():
             return np.asarray(np.where(has_terms, sizes, np.median(sizes[has_terms])))

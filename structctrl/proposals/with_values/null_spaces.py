@@ -9,17 +9,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import numpy.typing as npt
 
 from ...graph.csr import Bools, Ints
 from ...values.tolerances import NOISE
+from ..search import Cut
 
 Array = npt.NDArray[Any]
 
 
+@runtime_checkable
 class NullSpace(Protocol):
     """The null vectors of one lost eigenvalue that are still to be removed."""
 
@@ -72,9 +74,18 @@ class RoundedNullSpace:
         return replace(self, vectors=vectors)
 
 
-def one_of(rows: Bools) -> RoundedNullSpace:
-    """The plain demand for any one of the marked rows."""
-    return RoundedNullSpace(None, rows[None].astype(float))
+class Unmendable(Exception):
+    """Nothing permitted mends this space, or if it is None, the model. Without `proved`, untried gains may."""
+
+    def __init__(self, space: NullSpace | None, *, proved: bool = True) -> None:
+        super().__init__()
+        self.space = space
+        self.proved = proved
+
+
+def cuts_of(spaces: Iterable[NullSpace]) -> list[Cut]:
+    """A space with g vectors needs g rows of its support."""
+    return [Cut(space.support.astype(float), space.dimension, space) for space in spaces]
 
 
 def remaining(spaces: Iterable[NullSpace], rows: Sequence[int] | Ints) -> list[NullSpace]:
