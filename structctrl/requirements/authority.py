@@ -10,18 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import Bools, Floats
+from ..graph.csr import NO_INTS, Bools, Floats
 from ..values.numeric.arrays import Array, orthonormal_rows, unit_rows
 from ..values.numeric.clusters import Cluster
 from ..values.numeric.inverse_iteration import Budget
 from ..values.numeric.mode_table import main_variables
 from ..values.numeric.model import NumericModel
 from ..values.numeric.rank_test import null_vectors_at
-from ..values.record import plain
+from ..values.record import ModeRecord, plain
 from ..values.tolerances import NEGLIGIBLE
+from .chains import INDEPENDENT, Chains, beyond, unseen
 from .question import Question, split_rows, without_noise
-
-_INDEPENDENT = 1e-3  # Computed eigenvectors that differ by less may be the one vector of a Jordan chain.
 
 
 class Share(NamedTuple):
@@ -34,7 +33,10 @@ class Share(NamedTuple):
 
 
 class _Reach(NamedTuple):
-    """Orthonormal rows over the ports, one for each null vector. Those in `needless` show in no named variable."""
+    """Orthonormal rows over the ports, one for each null vector. Those in `needless` show in no named variable.
+
+    Where later links of Jordan chains count, the rows go on with the ports' first derivatives, and so on.
+    """
 
     eigenvalue: complex
     variables: tuple[str, ...]
@@ -65,38 +67,67 @@ class Authority:
         assert question.test is not None
         eigenvalue = plain(model.as_stored[cluster.members].mean())
         vectors = _null_vectors(model, cluster)
+        has_chains = len(vectors) < len(cluster.members)
         nothing = np.empty((0, len(self._units)))
-        if (
-            not question.is_dual
-            and not without_noise(_null_vectors(self._other_side, cluster))[:, question.named].any()
-        ):
+        if not question.is_dual and not self._shows(cluster, has_chains):
             return _Reach(eigenvalue, (), nothing, nothing)
 
         # What all ports together lose has no share to keep.
-        number = model.cluster_numbers[cluster.members[0]]
-        lost = [
-            record.null_vectors / model.units.equations
-            for record in self._lost
-            if model.cluster_numbers[model.nearest_modes(record.eigenvalue, 1)[0]] == number
-        ]
+        lost = self._in(cluster, self._lost)
         if lost:
-            known = orthonormal_rows(np.vstack(lost))
+            known = orthonormal_rows(np.vstack([record.null_vectors for record in lost]) / model.units.equations)
             rest = np.linalg.svd(vectors - vectors @ known.conj().T @ known, full_matrices=False)[2]
             vectors = rest[: max(len(vectors) - len(known), 0)]
 
         needed, needless = np.eye(len(vectors)), np.empty((0, len(vectors)))
         if question.is_dual:
             needed, needless = split_rows(without_noise(vectors)[:, question.named])
-        excitations = np.vstack([needless, needed]) @ vectors @ question.test.balanced_B * self._units
+        excitations, hiding = np.vstack([needless, needed]) @ vectors @ question.test.balanced_B, len(needless)
+        if question.is_dual and has_chains and (hiding or lost) and len(question.named) < vectors.shape[1]:
+            excitations, hiding = self._along_chains(cluster, lost) or (excitations, hiding)
+        excitations = excitations * np.resize(self._units, excitations.shape[1])
         rows = orthonormal_rows(excitations) if excitations.size else nothing
         # Several null vectors have no one place.
         variables = main_variables(model.original or model, cluster.members)[: 3 * (len(vectors) == 1)]
         return _Reach(
-            eigenvalue,
-            tuple(dict.fromkeys(question.model.states.pick(variables))),
-            rows[len(needless) :],
-            rows[: len(needless)],
+            eigenvalue, tuple(dict.fromkeys(question.model.states.pick(variables))), rows[hiding:], rows[:hiding]
         )
+
+    def _shows(self, cluster: Cluster, has_chains: bool) -> bool:
+        """Whether a named variable takes part in the motion. A rigid body's speed does so only in a later link."""
+        named = self._question.named
+        if without_noise(_null_vectors(self._other_side, cluster))[:, named].any():
+            return True
+        if not has_chains:
+            return False
+        hidden = self._in(cluster, unseen(self._model, named, [cluster]).lost)
+        return sum(record.count for record in hidden) < len(cluster.members)
+
+    def _along_chains(self, cluster: Cluster, lost: list[ModeRecord]) -> tuple[Array, int] | None:
+        """What the outputs show of the needless links, and of the first ones beyond them; and how many are needless."""
+        test, named = self._question.test, self._question.named
+        assert test is not None
+        whole, hidden = (self._in(cluster, unseen(self._other_side, each, [cluster]).lost) for each in (NO_INTS, named))
+        if len(whole) != 1 or not hidden:
+            return None
+        chains = Chains(test, whole[0].span, whole[0].eigenvalue)
+        unneeded, unshown = (
+            chains.balanced(np.vstack([whole[0].span[:0], *(record.span for record in records)]))
+            for records in (hidden, lost)
+        )
+        needless = beyond(unneeded, unshown)
+        needed = beyond(chains.next_links(unneeded), np.vstack([unshown, needless]))
+        links, shown = np.vstack([needless, needed]) @ chains.rows.conj().T, chains.rows @ test.balanced_B
+        derivatives = []
+        for _ in range(whole[0].count - len(whole[0].null_vectors) + 1):
+            derivatives.append(links @ shown)
+            links = links @ chains.steps
+            if np.abs(links).max(initial=0) <= NEGLIGIBLE * np.abs(chains.steps).max() ** len(derivatives):
+                break
+        return np.hstack(derivatives), len(needless)
+
+    def _in(self, cluster: Cluster, records: tuple[ModeRecord, ...]) -> list[ModeRecord]:
+        return [record for record in records if self._model.nearest_modes(record.eigenvalue, 1)[0] in cluster.members]
 
 
 def _null_vectors(model: NumericModel, cluster: Cluster) -> Array:
@@ -107,7 +138,7 @@ def _null_vectors(model: NumericModel, cluster: Cluster) -> Array:
         computed = model.spectrum.left[cluster.members[values == z]]
         if len(computed) > 1:
             _, sizes, directions = np.linalg.svd(computed, full_matrices=False)
-            is_sound = sizes > _INDEPENDENT
+            is_sound = sizes > INDEPENDENT
             checked = () if is_sound.all() else null_vectors_at(model.pencil, plain(z), len(computed), Budget(np.inf))
             computed = np.array(checked if len(checked) else directions[is_sound])
         found.append(computed)
@@ -116,14 +147,16 @@ def _null_vectors(model: NumericModel, cluster: Cluster) -> Array:
 
 
 def _share(reach: _Reach, is_working: Bools) -> Share:
-    rows = reach.needed
+    rows, ports = reach.needed, len(is_working)
+    is_working = np.resize(is_working, rows.shape[1])
     if len(reach.needless):  # A needless vector may be added at will, and hides as much as it can.
         rows = rows - rows[:, is_working] @ _inverse(reach.needless[:, is_working]) @ reach.needless
     if len(rows) > 1:
         kept = np.hstack([rows[:, is_working], np.zeros((len(rows), max(len(rows) - is_working.sum(), 0)))])
         rows = np.linalg.svd(kept, full_matrices=False)[0][:, -1:].conj().T @ rows
-    parts = np.abs(rows[0]) ** 2
-    return Share(min(float(np.sqrt(parts[is_working].sum())), 1.0), reach.eigenvalue, reach.variables, parts)
+    parts = (np.abs(rows[0]) ** 2).reshape(-1, ports).sum(axis=0)
+    authority = min(float(np.sqrt(parts[is_working[:ports]].sum())), 1.0)
+    return Share(authority, reach.eigenvalue, reach.variables, parts)
 
 
 def _inverse(rows: Array) -> Array:

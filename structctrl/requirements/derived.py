@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..graph.csr import Bools, Ints, mask
-from ..graph.matching import Matching
+from ..graph.csr import Ints, mask
 from ..graph.search import alternating_reach
 from ..model.data import Data
 from ..model.entries import Entries
@@ -102,14 +101,6 @@ def what_feeds(data: Data, variables: Ints) -> tuple[Data, Ints]:
     kept = np.sort(matching.column[is_needed])
     places = np.where(mask(kept, n), np.cumsum(mask(kept, n)) - 1, -1)
     return restricted(data, equations=np.flatnonzero(is_needed), states=kept), places
-
-
-def fed_by_inputs(data: Data) -> Bools:
-    """Mark the variables that some input reaches. The model must be well-posed."""
-    structure = Structure.of(data)
-    matching = structure.pencil_matching
-    backwards = Matching(matching.row, matching.column)
-    return alternating_reach(structure.square.transposed, backwards, matching.column[np.unique(data.B.graph.edge_rows)])
 
 
 def _rows_for(data: Data, named: Ints) -> tuple[list[Triple], list[Triple]]:

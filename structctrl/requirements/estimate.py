@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..graph.csr import Ints
+from ..graph.csr import Bools, Ints
 from ..values.numeric.arrays import Array
 from ..values.numeric.clusters import Cluster
 from ..values.numeric.input_test import InputTest
@@ -44,11 +44,14 @@ class Estimate(Question):
         return Answer(False, self.reason(at_fault, test), variables, demands, eigenvalues)
 
     def judge_exactly(self, plant: ExactPlant, ports: Ints) -> Answer:
-        weights, reaching = plant.lost_weights(ports, self.named)
+        weights, reaching = self.lost_weights(plant, ports)
         if not len(weights):
             return Answer(True)
         variables = self.picked(weights.any(axis=0))
         return Answer(False, self.exact_reason(weights, len(ports)), variables, self.exact_demands(weights, reaching))
+
+    def lost_weights(self, plant: ExactPlant, ports: Ints) -> tuple[Bools, Bools]:
+        return plant.lost_weights(ports, self.named)
 
     def reason(self, at_fault: list[ModeRecord], test: InputTest) -> str:
         variables = self.names_in(np.vstack([record.span for record in at_fault]))

@@ -26,11 +26,18 @@ class ExactPlant:
         self._inverse = (self._A - self._K * self._point.draw()).inv()
         self._M = self._K * self._inverse
 
-    def lost_weights(self, inputs: Ints, equations: Ints) -> tuple[Bools, Bools]:
+    def lost_weights(self, inputs: Ints, equations: Ints, drift: Any = None) -> tuple[Bools, Bools]:
         """A row for each independent lost mode with weight in these equations: which they are, and the inputs to it."""
         weights = _left_null_space(self._reached(inputs)) * self._finite
+        if drift is not None:
+            weights = _left_null_space(weights * drift) * weights
         in_equations = weights * self._picking(equations)
         return self._witnesses(in_equations, in_equations, weights * self._K)
+
+    def drift(self, needed: Ints) -> Any:
+        """Columns K N for the motions N that show in none of these variables."""
+        seen = self._span((self._inverse * self._K).transpose(), self._picking(needed))
+        return self._K * _left_null_space(seen).transpose()
 
     def unmoved_combinations(self, inputs: Ints, variables: Ints) -> tuple[Bools, Bools]:
         """The same for combinations of these variables that no input moves, and that are not always 0."""
@@ -41,24 +48,30 @@ class ExactPlant:
 
     def _witnesses(self, faults: Any, shown: Any, quantities: Any) -> tuple[Bools, Bools]:
         """Bring the faults to echelon form, and keep the rows that have one."""
-        blocks = [faults, shown, quantities * self._responses]
-        widths = np.cumsum([block.ncols() for block in blocks])
+        blocks = [faults, shown, quantities]
+        widths = np.cumsum([block.ncols() for block in blocks]).tolist()
         rows = [
             [*first, *second, *third]
             for first, second, third in zip(*(block.tolist() for block in blocks), strict=True)
         ]
-        echelon = nmod_mat(rows, self._point.prime).rref()[0].entries() if rows else []
-        is_nonzero = np.array([int(value) != 0 for value in echelon], bool).reshape(-1, widths[-1])
-        is_nonzero = is_nonzero[is_nonzero[:, : widths[0]].any(axis=1)]
-        return is_nonzero[:, widths[0] : widths[1]], is_nonzero[:, widths[1] :]
+        echelon = nmod_mat(rows, self._point.prime).rref()[0].tolist() if rows else []
+        kept = [row for row in echelon if any(map(int, row[: widths[0]]))]
+        if not kept:
+            return np.empty((0, shown.ncols()), bool), np.empty((0, self._B.ncols()), bool)
+        # The responses come last. An elimination that saw them could cancel them at just their random point.
+        reaching = nmod_mat([row[widths[1] :] for row in kept], self._point.prime) * self._responses
+        return _is_nonzero([row[widths[0] : widths[1]] for row in kept]), _is_nonzero(reaching.tolist())
 
     def _reached(self, inputs: Ints) -> Any:
-        """Columns that span R. Under random inputs, n steps of a sampled system pass through all that it can reach."""
-        B = self._B * _picking(self._B.ncols(), inputs, self._point.prime)
+        """Columns that span R."""
+        return self._span(self._M, self._B * _picking(self._B.ncols(), inputs, self._point.prime))
+
+    def _span(self, M: Any, B: Any) -> Any:
+        """Under random inputs, n steps of a sampled system pass through all that it can reach."""
         column, columns = nmod_mat(self._n, 1, self._point.prime), []
         for _ in range(self._n):
-            mixture = nmod_mat(len(inputs), 1, [self._point.draw() for _ in inputs], self._point.prime)
-            column = self._M * column + B * mixture
+            mixture = nmod_mat(B.ncols(), 1, [self._point.draw() for _ in range(B.ncols())], self._point.prime)
+            column = M * column + B * mixture
             columns.append(column.entries())
         return nmod_mat(columns, self._point.prime).transpose()
 
@@ -78,6 +91,10 @@ class ExactPlant:
             power = power * power
             rank, last_rank = power.rank(), rank
         return power
+
+
+def _is_nonzero(rows: list[list[Any]]) -> Bools:
+    return np.array([[int(value) != 0 for value in row] for row in rows], bool)
 
 
 def _picking(size: int, indices: Ints, prime: int) -> Any:

@@ -10,11 +10,13 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import ModelError
-from ..graph.csr import Bools, Floats
-from ..model.data import Data
-from ..values.numeric.arrays import reciprocals, scaled
-from ..values.numeric.scaling import balanced_units
-from .derived import fed_by_inputs
+from ..graph.csr import NO_INTS, Bools, Floats, Ints
+from ..values.numeric.arrays import echelon_form, unit_rows
+from ..values.numeric.input_test import InputTest
+from ..values.tolerances import NEGLIGIBLE
+from .chains import Chains
+from .drift import Drift
+from .question import without_noise
 
 _ROOM = 1e-4  # Of half its range. An input with less room than this is at its limit; the solver resolves 1e-7.
 
@@ -26,25 +28,27 @@ def input_units(limits: Floats) -> Floats:
 
 
 class Equilibria:
-    """Those of a well-posed model without its ignored variables. What no input reaches, as a disturbance, is 0."""
+    """The inputs u of the equilibria are those with w B u = 0 for each integrator w, within the accuracy.
 
-    def __init__(self, data: Data, limits: Floats, accuracy: float) -> None:
-        K, A, B = (sparse.csr_array(each.graph.to_sparse(each.numbers() * 1.0)) for each in (data.K, data.A, data.B))
-        if any(np.iscomplexobj(matrix) for matrix in (K, A, B)):
+    Variables that are not `needed` may drift. What no input moves, as a disturbance, stays 0.
+    """
+
+    def __init__(self, test: InputTest, needed: Ints, limits: Floats) -> None:
+        if not test.is_real:
             raise ModelError("limits need a model of real numbers: leave them out, or give the model in real form.")
-        changes = A - K if data.dt else A
-        units = input_units(limits)
-        rows, columns, _ = balanced_units(K, changes, near_given=True)
-        on_variables, on_inputs = scaled(changes, rows, columns * fed_by_inputs(data)), scaled(B, rows, units)
-        # The variables are free, so their common unit may be whatever suits the inputs.
-        on_variables *= (abs(on_inputs).max() if on_inputs.nnz else 1) / (abs(on_variables).sum(axis=1).max() or 1)
-        equations = sparse.hstack([on_variables, on_inputs], format="csr")
-        largest = abs(equations).max(axis=1).toarray().ravel()
-        self._equations = scaled(equations, reciprocals(largest), np.ones(equations.shape[1]))
+        drift, units = Drift(test, needed), input_units(limits)
+        at_rest, unmoved = drift.beside(NO_INTS), drift.beside(np.arange(len(limits)))
+        self.is_sure = drift.is_complete and not (at_rest.undecided or unmoved.undecided)
+        self._equations = np.empty((0, len(limits)))
+        if at_rest.lost:
+            chains = Chains(test, at_rest.lost_span, float(test.model.discrete))
+            integrators = chains.next_links(chains.balanced(unmoved.lost_span))
+            if len(integrators):
+                self._equations = unit_rows(_excitations(integrators, test) * units)
         self._lowest, self._off, self._highest = (
             (values - limits[:, 1]) / units for values in (limits[:, 0], 0, limits[:, 2])
         )
-        self._room = min(max(_ROOM, 10 * accuracy), 0.1)
+        self._room = min(max(_ROOM, 10 * test.accuracy), 0.1)
 
     def free_inputs(self, is_working: Bools) -> Bools | None:
         """Mark the working inputs that can be strictly inside their limits. None where there is no equilibrium."""
@@ -61,17 +65,25 @@ class Equilibria:
                 return is_free
 
     def _most_room(self, lowest: Floats, highest: Floats, is_sought: Bools) -> Floats | None:
-        """Maximize the sum of t over x, u and t, with lowest + t ≤ u ≤ highest - t and a cap on t."""
+        """Maximize the sum of t over u and t, with lowest + t ≤ u ≤ highest - t and a cap on t."""
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        n, m = self._equations.shape[0], len(lowest)
-        ones, nothing = sparse.eye_array(m), sparse.csr_array((m, n))
+        m = len(lowest)
+        ones, free = sparse.eye_array(m), np.full(m, np.inf)
         constraints = [
-            LinearConstraint(sparse.hstack([self._equations, nothing.T]), 0, 0),
-            LinearConstraint(sparse.hstack([nothing, ones, -ones]), lowest, np.inf),
-            LinearConstraint(sparse.hstack([nothing, ones, ones]), -np.inf, highest),
+            LinearConstraint(np.hstack([self._equations, 0 * self._equations]), 0, 0),
+            LinearConstraint(sparse.hstack([ones, -ones]), lowest, np.inf),
+            LinearConstraint(sparse.hstack([ones, ones]), -np.inf, highest),
         ]
-        free = np.full(n + m, np.inf)
         bounds = Bounds(np.append(-free, np.zeros(m)), np.append(free, self._room * is_sought))
-        result = milp(np.append(np.zeros(n + m), -np.ones(m)), constraints=constraints, bounds=bounds)
-        return None if result.x is None else np.asarray(result.x[n + m :])
+        result = milp(np.append(np.zeros(m), -np.ones(m)), constraints=constraints, bounds=bounds)
+        return None if result.x is None else np.asarray(result.x[m:])
+
+
+def _excitations(vectors: Floats, test: InputTest) -> Floats:
+    """w B for a sparse basis of these balanced vectors, without what may be an error."""
+    weights = without_noise(echelon_form(vectors)[0]) * test.model.units.equations
+    B, sizes = test.B, np.abs(weights)
+    noise = sizes @ (B.errors + NEGLIGIBLE * abs(B.values)) + test.model.atol * sizes.sum(axis=1, keepdims=True)
+    excitations = weights @ B.values
+    return np.where(np.abs(excitations) > noise, excitations, 0)

@@ -40,7 +40,10 @@ def find_names(needs: Requirements, data: Data) -> Asked:
             found = positions(key, names or (), data.states, data.outputs)
             for other in exclusions:
                 _refuse_contradiction(key, names or (), other, excluded[other], data.states)
-        return found[~np.isin(found, np.concatenate([excluded[other] for other in exclusions]))]
+        left = found[~np.isin(found, np.concatenate([excluded[other] for other in exclusions]))]
+        if names and len(found) and not len(left):
+            raise ModelError(f"All that {key} names is in {' or '.join(exclusions)}: take it out of one of them.")
+        return left
 
     asked = Asked(
         steer=named("steer", bool(data.inputs.size), "ignore", "disturbances"),

@@ -11,7 +11,8 @@ import numpy as np
 from ..errors import ModelError
 from ..graph.csr import Bools, Ints, mask
 from ..model.data import Data
-from ..values.tolerances import NEGLIGIBLE
+from ..values.readings import readings_of
+from ..values.record import growth_signs
 from . import derived, reasons
 from .authority import Authority, Share
 from .estimate import Estimate
@@ -44,8 +45,8 @@ class OperatingPoint:
         if len(asked.estimate):
             self.questions.append(Estimate(*self._for_outputs(), setting))
         if len(asked.hold):
-            model, named = self._without_ignored(derived.with_integrators(self._with_extra_inputs, asked.hold))
-            self.questions.append(Hold(model, named, setting))
+            model, needed = self._without_ignored(derived.with_integrators(self._with_extra_inputs, asked.hold))
+            self.questions.append(Hold(model, needed[-len(asked.hold) :], setting, needed))
 
         wanted = [key for key in ("decay", "damping", "authority", "limits") if getattr(needs, key) is not None]
         for question in self.questions:
@@ -64,6 +65,8 @@ class OperatingPoint:
         answer = question.answer(np.flatnonzero(is_working))
         if question.is_dual or not (self._has_limits and within_limits) or answer.passed is False:
             return answer, is_working
+        if self._equilibria is None:
+            return Answer(None, "at this accuracy, it is open which equilibria there are"), is_working
         key = is_working.tobytes()
         if key not in self._free_inputs:
             self._free_inputs[key] = self._equilibria.free_inputs(is_working)
@@ -95,6 +98,18 @@ class OperatingPoint:
             self._authorities[question] = Authority(measured, np.pad(own, (0, len(counts) - len(own))))
         return self._authorities[question].shares(counts)
 
+    def growing(self, dual: bool, counts: Bools) -> list[complex]:
+        """The eigenvalues of the growing modes that these ports lose, anywhere in the plant."""
+        readings = readings_of(self.data, None, self._setting.stated)
+        side = readings.outputs if dual else readings.inputs
+        if self._setting.generic or side is None or side.symbolic or side.rounded is None:
+            return []
+        model = side.rounded.model
+        grows = growth_signs(model.as_stored, model.discrete) > 0
+        clusters = [cluster for cluster in model.clusters if grows[cluster.members].any()]
+        lost = side.rounded.share(np.flatnonzero(counts[: side.data.inputs.size]), clusters).lost if clusters else ()
+        return [record.eigenvalue for record in lost if growth_signs(record.eigenvalue, model.discrete) > 0]
+
     @cached_property
     def _with_extra_inputs(self) -> Data:
         inputs, m = self._extra.inputs, self.data.inputs.size
@@ -122,19 +137,21 @@ class OperatingPoint:
         return (derived.extended(model, {"C": entries}, outputs=[""] * len(outputs)) if outputs else model), named
 
     def _without_ignored(self, model: Data) -> tuple[Data, Ints]:
-        """Drop the ignored variables that feed nothing needed. Also return where the appended variables went."""
+        """Drop the ignored variables that feed nothing needed. Also return where the needed ones went."""
         needed = np.flatnonzero(~mask(self._asked.ignore, model.states.size))
         reduced, places = derived.what_feeds(model, needed)
-        return reduced, places[self.data.states.size :]
+        return reduced, places[needed]
 
     @cached_property
-    def _equilibria(self) -> Equilibria:
+    def _equilibria(self) -> Equilibria | None:
+        """None where floating point cannot tell."""
         # Ignored variables stay where a named output shows them.
         n, asked = self.data.states.size, self._asked
         named = np.union1d(asked.steer, asked.hold)
-        model, _ = self._without_ignored(
+        model, needed = self._without_ignored(
             derived.with_outputs_as_variables(self._with_extra_inputs, named[named >= n])[0]
         )
         limits = np.vstack([asked.limits, np.tile([-np.inf, 0, np.inf], (len(self._extra.inputs), 1))])
-        accuracies = [question.test.accuracy for question in self.questions if question.test and not question.is_dual]
-        return Equilibria(model, limits, max(accuracies, default=NEGLIGIBLE))
+        test = readings_of(model, None, self._setting.stated).inputs.rounded
+        equilibria = None if test is None else Equilibria(test, needed, limits)
+        return equilibria if equilibria and equilibria.is_sure else None

@@ -23,7 +23,7 @@ from ..values.numeric.clusters import Cluster
 from ..values.numeric.input_test import InputTest
 from ..values.numeric.model import MAX_STATES
 from ..values.readings import readings_of
-from ..values.record import ModeRecord, growth_signs
+from ..values.record import ModeRecord
 from ..values.text.notation import number_text
 from ..values.tolerances import NEGLIGIBLE
 from .harm import Harm
@@ -49,7 +49,6 @@ class Answer(NamedTuple):
     variables: tuple[str, ...] = ()  # The named ones that are at fault.
     demands: Sequence[Demand] = ()
     eigenvalues: tuple[Any, ...] = ()  # Of the modes at fault, where they are known.
-    growing: tuple[Any, ...] = ()  # Of the lost modes that grow, at fault or not.
 
 
 class Setting(NamedTuple):
@@ -75,8 +74,9 @@ class Question(ABC):
         self.test: InputTest | None = self.analysis.rounded if self.has_numbers else None
         if model.states.size > MAX_STATES and not (self.test and self.test.model.all_modes):
             raise ModelError(
-                f"Requirements are checked up to {MAX_STATES:,} states, and this model has {model.states.size:,} "
-                "variables: reduce it, or ask check_controllability and check_observability about its pattern."
+                f"Requirements are checked up to {MAX_STATES:,} states, with one for each set-point or bias. This "
+                f"model has {model.states.size:,} variables with them: reduce it, or ask check_controllability and "
+                "check_observability about its pattern."
             )
 
     def answer(self, ports: Ints) -> Answer:
@@ -88,7 +88,7 @@ class Question(ABC):
         if self.test is None:
             rounded = Answer(None, "the model is ill-posed within rounding, or beyond the range of floating point")
         else:
-            test = self.test.share(ports, self._tested_clusters, self._always_lost)
+            test = self.test_of(ports, self._always_lost)
             rounded = self._in_floating_point(test)
             if rounded.passed and not test.lost:
                 return rounded
@@ -100,7 +100,7 @@ class Question(ABC):
         exact = self._in_exact_arithmetic(ports)
         is_a_verdict = exact.passed is False or (exact.passed and numbers_are_exact)
         is_news = exact.passed != rounded.passed or len(exact.variables) > len(rounded.variables)
-        return exact._replace(growing=rounded.growing) if is_a_verdict and is_news else rounded
+        return exact if is_a_verdict and is_news else rounded
 
     @abstractmethod
     def judge(self, harmful: list[ModeRecord], test: InputTest) -> Answer:
@@ -109,6 +109,11 @@ class Question(ABC):
     @abstractmethod
     def judge_exactly(self, plant: ExactPlant, ports: Ints) -> Answer:
         """The answer where all modes matter."""
+
+    def test_of(self, ports: Ints, known: tuple[ModeRecord, ...] = ()) -> InputTest:
+        """`known` are modes that more ports than these lose."""
+        assert self.test is not None
+        return self.test.share(ports, self._tested_clusters, known)
 
     def tests(self, cluster: Cluster) -> bool:
         """Whether the answer can depend on what this cluster loses."""
@@ -145,13 +150,12 @@ class Question(ABC):
     @cached_property
     def _tested_clusters(self) -> list[Cluster]:
         assert self.test is not None
-        model = self.test.model
-        return [cluster for cluster in model.clusters if self.tests(cluster) or not cluster.decays(model.discrete)]
+        return list(filter(self.tests, self.test.model.clusters))
 
     @cached_property
     def _always_lost(self) -> tuple[ModeRecord, ...]:
         assert self.test is not None
-        return self.test.share(np.arange(self.test.B.values.shape[1]), self._tested_clusters).lost
+        return self.test_of(np.arange(self.test.B.values.shape[1])).lost
 
     def _in_floating_point(self, test: InputTest) -> Answer:
         verdicts = [(record, self.matters(record, test)) for record in (*test.lost, *test.undecided)]
@@ -163,8 +167,7 @@ class Question(ABC):
                 near = number_text((open_ones or unsure)[0].eigenvalue)
                 what = "could be shown neither lost nor clear" if open_ones else "is lost, and may or may not do harm"
                 answer = Answer(None, f"at this accuracy, a mode near {near} {what}")
-        growing = [each.eigenvalue for each in test.lost if growth_signs(each.eigenvalue, test.model.discrete) > 0]
-        return answer._replace(growing=tuple(growing))
+        return answer
 
     def _in_exact_arithmetic(self, ports: Ints) -> Answer:
         plant = self._exact_plant
@@ -182,6 +185,11 @@ class Question(ABC):
             return Answer(None, f"{error}; give its symbols values with params")
         except ZeroDivisionError:
             return Answer(False, "the model is ill-posed", self.names)
+
+
+def tolerance_of(test: InputTest) -> float:
+    """How far off a computed vector may be, in balanced units."""
+    return float(np.clip(10 * test.accuracy, NEGLIGIBLE, 0.1))
 
 
 def without_noise(rows: Array) -> Array:

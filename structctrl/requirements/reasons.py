@@ -33,8 +33,8 @@ def eigenvalues_text(eigenvalues: Sequence[Any]) -> str:
     return f"{'eigenvalue' if len(texts) == 1 else 'eigenvalues'} {listing(list(texts), 3)}"
 
 
-def not_steered(combination: Mapping[str, Any], eigenvalue: Any, variables: Sequence[str]) -> str:
-    at = "" if eigenvalue is None else f" ({eigenvalues_text([eigenvalue])})"
+def not_steered(combination: Mapping[str, Any], eigenvalues: Sequence[Any], variables: Sequence[str]) -> str:
+    at = f" ({eigenvalues_text(eigenvalues)})" if eigenvalues else ""
     others = [name for name in variables if name not in combination]
     rest = f"; {series(others)} {'is' if len(others) == 1 else 'are'} at fault too" if others else ""
     return f"no input moves {_combination(combination)}{at}{rest}"

@@ -16,10 +16,10 @@ from ..values.combinations import quantities, rounded_combinations
 from ..values.numeric.arrays import Array, as_dense, orthonormal_rows, unit_rows
 from ..values.numeric.input_test import InputTest
 from ..values.numeric.spectrum import factorized
-from ..values.record import ModeRecord, worst_first
+from ..values.record import ModeRecord, total, worst_first
 from ..values.tolerances import HALF_THE_DIGITS, NEGLIGIBLE
 from . import reasons
-from .question import Answer, Demand, Question, split_rows, without_noise
+from .question import Answer, Demand, Question, split_rows, tolerance_of, without_noise
 
 if TYPE_CHECKING:
     from .exact import ExactPlant
@@ -36,13 +36,17 @@ class Steer(Question):
             return Answer(True)
         harmful = [harmful[position] for position in worst_first(harmful, test.model.discrete)]
         lost = [*harmful, *(record for record in test.lost if record not in harmful)]
-        sums, combinations = self._unmoved(self._quantities(np.vstack([record.span for record in lost])), test)
-        # Leave out the sums of harmless modes alone.
-        at_fault, _ = split_rows(without_noise(sums)[:, : sum(record.count for record in harmful)])
-        if not len(at_fault):
-            is_open = bool(test.undecided) and not self._is_named.all()
-            return Answer(None, "a mode that may be lost could not be decided") if is_open else Answer(True)
-        combinations = at_fault @ combinations
+        held, modes = self._quantities(np.vstack([record.span for record in lost])), total(harmful)
+        sums, combinations = self._at_fault(held, modes, test, tolerance_of(test))
+        if not len(sums):
+            if test.undecided and not self._is_named.all():
+                return Answer(None, "a mode that may be lost could not be decided")
+            # Balancing magnifies absolute errors, at most by this much.
+            equations, variables, rate = test.model.units
+            at_worst = min(10 * test.model.atol * equations.max() * variables.max() / rate, 0.1)
+            if at_worst > tolerance_of(test) and len(self._at_fault(held, modes, test, at_worst)[0]):
+                return Answer(None, "at this accuracy, a mode that is lost may or may not tie them together")
+            return Answer(True)
         if np.abs(combinations).max() < HALF_THE_DIGITS:
             return Answer(None, "the lost modes are too alike to tell which variables they hold")
 
@@ -54,8 +58,9 @@ class Steer(Question):
             examples += [(self._quantities(inside), record.eigenvalue)] if len(inside) else []
         rows, eigenvalue = examples[0] if examples else (without_noise(combinations), None)
         variables = self.picked(without_noise(combinations)[:, self.named].any(axis=0))
-        reason = reasons.not_steered(self._sparsest(rows), eigenvalue, variables)
-        takes_part = np.abs(at_fault @ sums).max(axis=0) > NEGLIGIBLE
+        pair = [] if eigenvalue is None else [eigenvalue, eigenvalue.conjugate()][: 1 + test.is_real]
+        reason = reasons.not_steered(self._sparsest(rows), pair, variables)
+        takes_part = np.abs(sums).max(axis=0) > NEGLIGIBLE
         eigenvalues = np.repeat([record.eigenvalue for record in lost], [record.count for record in lost])
         return Answer(False, reason, variables, demands, tuple(dict.fromkeys(eigenvalues[takes_part].tolist())))
 
@@ -64,7 +69,7 @@ class Steer(Question):
         if not len(combinations):
             return Answer(True)
         variables = self.picked(combinations.any(axis=0))
-        reason = reasons.not_steered(dict.fromkeys(self.picked(min(combinations, key=np.sum))), None, variables)
+        reason = reasons.not_steered(dict.fromkeys(self.picked(min(combinations, key=np.sum))), [], variables)
         return Answer(False, reason, variables, self.exact_demands(combinations, reaching))
 
     def names_in(self, vectors: Array) -> tuple[str, ...]:
@@ -73,11 +78,6 @@ class Steer(Question):
     @cached_property
     def _is_named(self) -> Bools:
         return mask(self.named, self.model.states.size)
-
-    @property
-    def _tolerance(self) -> float:
-        assert self.test is not None
-        return float(np.clip(10 * self.test.accuracy, NEGLIGIBLE, 0.1))
 
     def _quantities(self, vectors: Array) -> Array:
         """w K for each row, in balanced units."""
@@ -89,11 +89,17 @@ class Steer(Question):
         """Those whose quantities hold named variables only."""
         return np.asarray(record.null_vectors[~self._quantities(record.null_vectors)[:, ~self._is_named].any(axis=1)])
 
-    def _unmoved(self, lost: Array, test: InputTest) -> tuple[Array, Array]:
+    def _at_fault(self, lost: Array, harmful: int, test: InputTest, tolerance: float) -> tuple[Array, Array]:
+        """As `_unmoved`, without the sums of harmless modes alone. The `harmful` ones come first."""
+        sums, combinations = self._unmoved(lost, test, tolerance)
+        at_fault, _ = split_rows(without_noise(sums)[:, :harmful])
+        return at_fault @ sums, at_fault @ combinations
+
+    def _unmoved(self, lost: Array, test: InputTest, tolerance: float) -> tuple[Array, Array]:
         """The sums of lost quantities that the named variables can express, and those combinations of them."""
         model = test.model
         if len(model.eigenvalues) == len(self._is_named) or not lost[:, ~self._is_named].any():
-            _, sums = split_rows(lost[:, ~self._is_named], self._tolerance)
+            _, sums = split_rows(lost[:, ~self._is_named], tolerance)
             return sums, sums @ (lost * self._is_named)
 
         # Algebraic equations let some variables stand for others, so compare them on what the variables can be.
@@ -103,7 +109,7 @@ class Steer(Question):
         named, wanted = scales * possible[self.named], lost @ possible
         coefficients = wanted @ np.linalg.pinv(named, NEGLIGIBLE)
         directions, misfits, _ = np.linalg.svd(wanted - coefficients @ named, len(lost) > possible.shape[1])
-        sums = directions.conj().T[np.count_nonzero(misfits > self._tolerance) :]
+        sums = directions.conj().T[np.count_nonzero(misfits > tolerance) :]
         combinations = np.zeros((len(sums), len(self._is_named)), complex)
         combinations[:, self.named] = sums @ coefficients * scales.T
         return sums, combinations
@@ -111,12 +117,14 @@ class Steer(Question):
     def _possible_values(self, test: InputTest) -> Array:
         """Orthonormal columns for the finite modes, and for what the inputs and their derivatives add at once."""
         solve, index, finite = self._resolvent
-        K, columns = test.model.pencil.K0, [solve(test.balanced_B + 0j)]
+        # What may be an error must not count as a way to move the variables.
+        is_sure = as_dense(abs(test.B.values) - test.B.errors) > test.model.atol
+        K, columns = test.model.pencil.K0, [solve(test.balanced_B * is_sure + 0j)]
         for _ in range(index - 1):
             columns.append(solve(K @ columns[-1]))
         responses = unit_rows(np.hstack(columns).T).T
         directions, sizes, _ = np.linalg.svd(responses - finite @ (finite.conj().T @ responses), full_matrices=False)
-        return np.hstack([finite, directions[:, sizes > NEGLIGIBLE]])
+        return np.hstack([finite, directions[:, sizes > tolerance_of(test)]])
 
     @cached_property
     def _resolvent(self) -> tuple[Any, int, Array]:
@@ -134,5 +142,8 @@ class Steer(Question):
     def _sparsest(self, rows: Array) -> dict[str, complex]:
         """One combination of these, in the user's units."""
         assert self.test is not None
+        if self.test.is_real and np.iscomplexobj(rows):  # A swinging mode holds both parts of a complex combination.
+            parts = np.vstack([rows.real, rows.imag])
+            rows = without_noise(split_rows(parts)[0] @ parts)
         found = rounded_combinations(rows / self.test.model.units.variables, self.test.accuracy)
         return {self.model.states.label(variable): value for variable, value in min(found, key=len).items()}

@@ -99,28 +99,32 @@ def as_text(first_sentence: str, table: Sequence[Row], cautions: Sequence[str]) 
 
 
 def _failure_rows(checks: Sequence[Checked], spare: int) -> list[Row]:
-    """Each loss that breaks the requirement, unless a part of it does so already; then the worst of the others."""
+    """Each loss that breaks the requirement or lets a mode grow, unless a part of it does; then the worst other."""
     fatal = {frozenset(check.failed) for check in checks if check.passed is False}
 
     def is_implied(check: Checked) -> bool:
         return any(frozenset(check.failed) - {name} in fatal for name in check.failed)
 
-    failures = [check for check in checks if not check.passed and not is_implied(check)]
-    table = [Row(f"without {series(check.failed)}", verdict(check), check.reason, True) for check in failures]
+    notable = [check for check in checks if not check.passed and not is_implied(check)]
+    notable += [check for check in checks if check.passed and reasons.GROWS in check.reason]
+    table = [Row(f"without {series(check.failed)}", verdict(check), check.reason, True) for check in notable]
     if len(table) > _FAILURES_SHOWN + 1:
-        rest = failures[_FAILURES_SHOWN:]
-        worst = "fail" if any(check.passed is False for check in rest) else "undecided"
+        rest = notable[_FAILURES_SHOWN:]
         names = series([" + ".join(check.failed) for check in rest], "or")
-        table[_FAILURES_SHOWN:] = [Row(f"{len(rest):,} more losses", worst, f"without {names}", True)]
-    if passes := [check for check in checks if check.passed]:
-        # A pass that leaves a growing mode lost has the longest reason to tell.
-        least = min(passes, key=lambda check: (reasons.GROWS not in check.reason, check.authority or 0))
+        grows = f"; {reasons.GROWS} after some" if any(reasons.GROWS in check.reason for check in rest) else ""
+        table[_FAILURES_SHOWN:] = [Row(f"{len(rest):,} more losses", _worst(rest), f"without {names}{grows}", True)]
+    if passes := [check for check in checks if check.passed and reasons.GROWS not in check.reason]:
+        least = min(passes, key=lambda check: check.authority or 0)
         label = f"any {'other ' if table else ''}{'loss' if spare == 1 else f'loss of up to {spare} parts'}"
         reason = least.reason
         if reason not in ("", reasons.FULL_AUTHORITY):
             reason = f"at worst, without {series(least.failed)}: {reason}"
-        table.append(Row(label, "barely" if "barely" in map(verdict, passes) else "pass", reason, True))
+        table.append(Row(label, _worst(passes), reason, True))
     return table
+
+
+def _worst(checks: Sequence[Checked]) -> str:
+    return min(map(verdict, checks), key=("fail", "undecided", "barely", "pass").index)
 
 
 def _at(case: str | None) -> str:

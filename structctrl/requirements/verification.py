@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +15,7 @@ from ..model.data import Data
 from ..values.accuracy import StatedAccuracy
 from ..values.analysis import ValueAnalysis
 from ..values.readings import readings_of
-from ..values.record import growth_signs
+from ..values.record import growth_signs, plain
 from ..values.text.sentences import with_doubt
 from . import reasons, table
 from .derived import restricted
@@ -94,6 +95,7 @@ class Verification(Result):
     _needs: Requirements
     _subjects: Mapping[str, str]  # For each requirement, what it names.
     _models: Mapping[Case, Data] = field(repr=False)  # As they are fitted. There are none for a bare pattern.
+    _tested: tuple[tuple[Data, bool], ...] = field(repr=False)  # The same for each question, and whether it is dual.
     _stated: StatedAccuracy
     _is_generic: bool
     _keys = ("passed", "checks", "failures", "cautions")
@@ -116,24 +118,14 @@ class Verification(Result):
     def cautions(self) -> tuple[str, ...]:
         """What holds whatever was asked."""
         cautions = []
-        for case, side in self._sides:
-            lost = [record.eigenvalue for record in side.losses if record.has_number]
-            if growing := [z for z in lost if growth_signs(z, bool(side.data.dt)) > 0]:
-                cautions.append(table.growing_caution(case, growing, side.dual))
+        for (case, data), dual in itertools.product(self._models.items(), (False, True)):
+            if growing := _growing(_side(data, dual, self._stated)):
+                cautions.append(table.growing_caution(case, growing, dual))
         if self._needs.spare and not self._needs.limits and self._subjects.keys() - {"estimate"}:
             cautions.append("No limits were given, so the inputs that are left are taken to act both ways.")
         if self._is_generic:
             cautions.append("This holds for almost all values. Equal parameters or a symmetry can still break it.")
         return tuple(cautions)
-
-    @cached_property
-    def _sides(self) -> list[tuple[Case, ValueAnalysis]]:
-        sides = []
-        for case, data in self._models.items():
-            readings = readings_of(data, None, self._stated)
-            both = (readings.inputs, readings.outputs)
-            sides += [(case, side) for side in both if side and side.data.inputs.size and not side.symbolic]
-        return sides
 
     def __repr__(self) -> str:
         return table.as_text(headline(self), rows(self), self.cautions)
@@ -145,9 +137,12 @@ def headline(verification: Verification) -> str:
 
 
 def with_its_doubts(sentence: str, verification: Verification) -> str:
-    """A first sentence, with any doubt about the numbers on a side that was asked."""
-    asked = {requirement == "estimate" for requirement in verification._subjects}
-    return with_doubt(sentence, *(side for _, side in verification._sides if side.dual in asked))
+    """A first sentence, with the greatest doubt on each side about the numbers that were tested."""
+    worst: dict[bool, ValueAnalysis] = {}
+    sides = (_side(data, dual, verification._stated) for data, dual in verification._tested)
+    for side in sorted(filter(None, sides), key=lambda side: sum(doubt.count for doubt in side.doubts)):
+        worst[side.dual] = side
+    return with_doubt(sentence, *(worst[dual] for dual in sorted(worst)))
 
 
 def rows(verification: Verification) -> list[table.Row]:
@@ -158,31 +153,55 @@ def rows(verification: Verification) -> list[table.Row]:
 def verification_of(study: Study, fitted: Mapping[bool, Bools]) -> Verification:
     """Run every trial of the study with these ports."""
     trials = list(study.trials(fitted))
+    order = {trial.question: number for number, trial in enumerate(trials) if not trial.failed}
+    trials.sort(key=lambda trial: order[trial.question])
     # A mode that grows with nothing failed is among the cautions.
-    told = {(trial.case, trial.question): trial.answer.growing for trial in trials if not trial.failed}
-    order = {key: number for number, key in enumerate(told)}
-    trials.sort(key=lambda trial: order[trial.case, trial.question])
-    checks = tuple(_check(trial, study.needs, len(told[trial.case, trial.question])) for trial in trials)
+    sides = {(trial.point, trial.question.is_dual) for trial in trials}
+    told = {(point, dual): len(point.growing(dual, fitted[dual])) for point, dual in sides}
+    checks = tuple(_check(trial, study.needs, told[trial.point, trial.question.is_dual]) for trial in trials)
 
     subjects = {trial.question.name: trial.question for trial in trials}
     names = {
         key: table.subject(getattr(study.needs, key), each.names, study.plants.first) for key, each in subjects.items()
     }
     kept = {"inputs": np.flatnonzero(fitted[False]), "outputs": np.flatnonzero(fitted[True])}
-    models = {case: restricted(point.data, **kept) for case, point in study.points.items()}
-    is_generic = not all(trial.question.has_numbers for trial in trials)
-    return Verification(
-        checks, study.needs, names, {} if study.plants.is_pattern else models, study.plants.stated, is_generic
+    points = {} if study.plants.is_pattern else study.points
+    models = {case: restricted(point.data, **kept) for case, point in points.items()}
+    tested = tuple(
+        (models[case] if question.model is point.data else restricted(question.model, **kept), question.is_dual)
+        for case, point in points.items()
+        for question in point.questions
+        if question.has_numbers
     )
+    is_generic = not all(trial.question.has_numbers for trial in trials)
+    return Verification(checks, study.needs, names, models, tested, study.plants.stated, is_generic)
 
 
 def _check(trial: Trial, needs: Requirements, growing_told: int) -> Check:
-    answer, passed, reason = trial.answer, trial.answer.passed, trial.answer.reason
+    answer, dual = trial.answer, trial.question.is_dual
+    passed, reason = answer.passed, answer.reason
     if passed is not False and (weak := trial.shares_below(needs.authority)):
         passed, reason = False, reasons.too_weak(weak[0], needs.authority)
     elif passed:
         reason = reasons.passed_with(trial.shares[0] if trial.shares else None)
-        if len(answer.growing) > growing_told:
-            reason = "; ".join(filter(None, [reason, reasons.grows(answer.growing, trial.question.is_dual)]))
+    growing = trial.point.growing(dual, trial.counts)
+    if len(growing) > growing_told:
+        reason = "; ".join(filter(None, [reason, reasons.grows(growing, dual)]))
     failed = tuple(part.name for part in trial.failed)
     return Check(trial.question.name, trial.case, failed, passed, answer.variables, trial.authority, reason)
+
+
+def _side(data: Data, dual: bool, stated: StatedAccuracy) -> ValueAnalysis | None:
+    """None where the model has no such ports."""
+    readings = readings_of(data, None, stated)
+    side = readings.outputs if dual else readings.inputs
+    return side if side and side.data.inputs.size else None
+
+
+def _growing(side: ValueAnalysis | None) -> list[complex]:
+    """The eigenvalues of the lost modes that grow. One that depends on symbols may or may not."""
+    if side is None:
+        return []
+    lost = [record for record in side.losses if record.has_number or getattr(record.eigenvalue, "is_number", False)]
+    eigenvalues = [plain(complex(record.eigenvalue)) for record in lost]
+    return [z for z in eigenvalues if growth_signs(z, bool(side.data.dt)) > 0]
