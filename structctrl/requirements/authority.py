@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..graph.csr import NO_INTS, Bools, Floats
-from ..values.numeric.arrays import Array, orthonormal_rows, unit_rows
+from ..values.numeric.arrays import Array, as_dense, orthonormal_rows, unit_rows
 from ..values.numeric.clusters import Cluster
 from ..values.numeric.inverse_iteration import Budget
 from ..values.numeric.mode_table import main_variables
 from ..values.numeric.model import NumericModel
 from ..values.numeric.rank_test import null_vectors_at
-from ..values.record import ModeRecord, plain
-from ..values.tolerances import NEGLIGIBLE
+from ..values.record import ModeRecord, plain, total
+from ..values.tolerances import NEGLIGIBLE, NOISE
 from .chains import INDEPENDENT, Chains, beyond, unseen
-from .question import Question, split_rows, without_noise
+from .question import Question, split_rows, tolerance_of, without_noise
 
 
 class Share(NamedTuple):
@@ -56,6 +56,16 @@ class Authority:
         clusters = [cluster for cluster in clusters if not harm.excuses(model.as_stored[cluster.members])]
         self._lost = question.test.share(np.flatnonzero(units), clusters).lost
         self._other_side = model.original or model.dual
+        # Errors spread a Jordan chain into eigenvalues with a vector each. The test without ports joins them again.
+        spread = [cluster for cluster in clusters if len(np.unique(model.as_stored[cluster.members])) > 1]
+        self._joined = question.test.share(NO_INTS, spread).lost if spread else ()
+        self._hidden: tuple[ModeRecord, ...] = ()
+        if not question.is_dual and len(question.named) < question.model.states.size:
+            shares = [(cluster, self._share_of_named(cluster)) for cluster in clusters]
+            clusters = [cluster for cluster, share in shares if share != 0]
+            least = tolerance_of(question.test)
+            unclear = [cluster for cluster, share in shares if share is None or 0 < share < least]
+            self._hidden = unseen(model, question.named, unclear).lost if unclear else ()
         self._reaches = [reach for reach in map(self._reach, clusters) if len(reach.needed)]
 
     def shares(self, is_working: Bools) -> list[Share]:
@@ -66,16 +76,16 @@ class Authority:
         question, model = self._question, self._model
         assert question.test is not None
         eigenvalue = plain(model.as_stored[cluster.members].mean())
-        vectors = _null_vectors(model, cluster)
+        joined, lost = self._in(cluster, self._joined), self._in(cluster, self._lost)
+        if total(joined) == len(cluster.members):
+            eigenvalue, vectors = plain(np.mean([each.eigenvalue for each in joined])), self._balanced(joined)
+        else:
+            vectors = _null_vectors(model, cluster)
         has_chains = len(vectors) < len(cluster.members)
-        nothing = np.empty((0, len(self._units)))
-        if not question.is_dual and not self._shows(cluster, has_chains):
-            return _Reach(eigenvalue, (), nothing, nothing)
 
         # What all ports together lose has no share to keep.
-        lost = self._in(cluster, self._lost)
-        if lost:
-            known = orthonormal_rows(np.vstack([record.null_vectors for record in lost]) / model.units.equations)
+        vectors, known = (self._of_what_shows(rows, cluster) for rows in (vectors, self._balanced(lost)))
+        if len(known):
             rest = np.linalg.svd(vectors - vectors @ known.conj().T @ known, full_matrices=False)[2]
             vectors = rest[: max(len(vectors) - len(known), 0)]
 
@@ -86,22 +96,36 @@ class Authority:
         if question.is_dual and has_chains and (hiding or lost) and len(question.named) < vectors.shape[1]:
             excitations, hiding = self._along_chains(cluster, lost) or (excitations, hiding)
         excitations = excitations * np.resize(self._units, excitations.shape[1])
-        rows = orthonormal_rows(excitations) if excitations.size else nothing
+        rows = orthonormal_rows(excitations) if excitations.size else np.empty((0, len(self._units)))
         # Several null vectors have no one place.
         variables = main_variables(model.original or model, cluster.members)[: 3 * (len(vectors) == 1)]
         return _Reach(
             eigenvalue, tuple(dict.fromkeys(question.model.states.pick(variables))), rows[hiding:], rows[:hiding]
         )
 
-    def _shows(self, cluster: Cluster, has_chains: bool) -> bool:
-        """Whether a named variable takes part in the motion. A rigid body's speed does so only in a later link."""
-        named = self._question.named
-        if without_noise(_null_vectors(self._other_side, cluster))[:, named].any():
-            return True
-        if not has_chains:
-            return False
-        hidden = self._in(cluster, unseen(self._model, named, [cluster]).lost)
-        return sum(record.count for record in hidden) < len(cluster.members)
+    def _share_of_named(self, cluster: Cluster) -> float | None:
+        """In the motion of a simple eigenvalue. None for a repeated one, which may show in a later link of a chain."""
+        if len(cluster.members) > 1:
+            return None
+        return float(np.abs(without_noise(_null_vectors(self._other_side, cluster))[:, self._question.named]).max())
+
+    def _of_what_shows(self, vectors: Array, cluster: Cluster) -> Array:
+        """The combinations whose quantities stay the same along the motions that show in no named variable."""
+        model, hidden = self._model, self._in(cluster, self._hidden)
+        if not (hidden and len(vectors)):
+            return vectors
+        motions = orthonormal_rows(np.vstack([record.span for record in hidden]) / model.units.variables)
+        quantities = as_dense(vectors @ model.pencil.K0)
+        directions, sizes, _ = np.linalg.svd(quantities @ motions.T / np.linalg.norm(quantities, 2))
+        changing = len(vectors) if total(hidden) >= len(cluster.members) else np.count_nonzero(sizes > INDEPENDENT)
+        return np.asarray(directions[:, changing:].conj().T @ vectors)
+
+    def _balanced(self, records: list[ModeRecord]) -> Array:
+        """Orthonormal rows for their null vectors."""
+        units = self._model.units.equations
+        return orthonormal_rows(
+            np.vstack([np.empty((0, len(units))), *(each.null_vectors for each in records)]) / units
+        )
 
     def _along_chains(self, cluster: Cluster, lost: list[ModeRecord]) -> tuple[Array, int] | None:
         """What the outputs show of the needless links, and of the first ones beyond them; and how many are needless."""
@@ -156,7 +180,7 @@ def _share(reach: _Reach, is_working: Bools) -> Share:
         rows = np.linalg.svd(kept, full_matrices=False)[0][:, -1:].conj().T @ rows
     parts = (np.abs(rows[0]) ** 2).reshape(-1, ports).sum(axis=0)
     authority = min(float(np.sqrt(parts[is_working[:ports]].sum())), 1.0)
-    return Share(authority, reach.eigenvalue, reach.variables, parts)
+    return Share(authority if authority > NOISE else 0.0, reach.eigenvalue, reach.variables, parts)
 
 
 def _inverse(rows: Array) -> Array:
