@@ -73,6 +73,6 @@ def unmet_requirement_error(
     """The same for `Requirements`."""
     verdict = "No proposal is possible" if proved else "No proposal was found"
     device = "coupling" if kind == "couplings" else words.device
-    remedy = "Permit more, or add an input with place_actuators" if kind == "couplings" else "Permit more"
-    message = f"{verdict}: {clause}, and no permitted {device}s mend that. {remedy}, or ask for less."
+    remedy = "Permit more, add an input with place_actuators" if kind == "couplings" else "Permit more"
+    message = f"{verdict}: {clause}. No permitted {device}s mend that. {remedy}, or ask for less."
     return InfeasibleError(printable(message), variables, "columns" if words.dual else "rows")

@@ -111,7 +111,7 @@ def _headline(problem: Problem, solution: Solution) -> str:
     least = "minimal"
     if problem.kind == "shared":  # The inputs are what is counted, and prices only chose their rows.
         number = problem.new_ports
-        subject = f"{count(number, f'new {words.port}')}, on {count(solution.size, words.row)},"
+        subject = f"{count(number, f'new {words.port}')}, on {count(len(set(solution.rows)), words.row)},"
     else:
         number = solution.size
         subject = count(number, _noun(problem))
@@ -140,9 +140,7 @@ def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
         notes.append(f"The system has no inputs, so one is added: {data.inputs.label(0)}.")
     if problem.kind == "couplings" and (solution.columns < problem.structure.n).any():
         notes.append("A coupling acts one way. A pipe or a spring acts both ways: give it to choose_parts as a link.")
-    # Requirements say what the variables are for, so nothing is guessed.
-    may_harm = solution.size and not problem.words.dual and problem.goal.needs is None
-    if may_harm and (harm := _roles(problem).caution(solution.rows)):
+    if solution.size and not problem.words.dual and (harm := _roles(problem).caution(solution.rows)):
         notes.append(f"Caution: {harm}")
     # A doubt that came with the model weighs on the proposal as much as on the verdict.
     cautions = importer_cautions(problem.original, f"{problem.words.port}s")
@@ -150,6 +148,8 @@ def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
 
 
 def _roles(problem: Problem) -> ApparentRoles:
+    if problem.goal.needs is not None:  # They say what is to be steered, so only the equations that are entered count.
+        return ApparentRoles(problem.original)
     if problem.goal.needs_values:
         return roles_in(problem.goal.analysis(problem.original, problem.words))
     return ApparentRoles(problem.original, unmoved=NO_INTS)

@@ -10,6 +10,7 @@ from importlib.metadata import version
 
 import first_run
 import mending
+import parts
 import peers
 import readers
 import rounding
@@ -24,6 +25,7 @@ SECTIONS = {
         *(tasks.core, tasks.proposals, tasks.importers, tasks.review),
         first_run.first_run,
         mending.mending,
+        parts.parts,
         readers.readers,
     )
 }

@@ -17,6 +17,7 @@ from .proof import infeasible
 _STEP = 1 + 1e-5  # Authorities that are nearer than this factor count as equal. The solver resolves 1e-6.
 # Equally cheap sets are compared for this many rounds, over the product of parts, failure cases and hundreds of states.
 _WORK_ON_TIES = 3000
+_LEAST_TRIALS_ON_TIES = 16  # Even in a large model, since the first cheapest set can be very weak.
 
 
 class Choice(NamedTuple):
@@ -51,7 +52,7 @@ def strongest_among_equals(judge: Judge, choice: Choice, deadline: Deadline) -> 
         int(choice.chosen.sum()) + catalogue.needs.spare, catalogue.needs.spare
     )
     size = max(len(catalogue.parts), 1) * cases * max(catalogue.plants.first.states.size / 100, 1)
-    rounds = _WORK_ON_TIES / size if len(catalogue.parts) > 12 else 200
+    rounds = max(_WORK_ON_TIES / size, _LEAST_TRIALS_ON_TIES / cases) if len(catalogue.parts) > 12 else 200
     return strongest(judge, choice, math.fsum(catalogue.prices[choice.chosen]), deadline, int(rounds))
 
 

@@ -189,7 +189,7 @@ class Judge:
                 self._gains[chosen.tobytes(), authority] = gains
                 return []
             may_be_proved = not (attempt or failure.answer.passed)
-            if may_be_proved and fails_exactly(plants, needs, links.generic_gains(plants, names), fitted):
+            if may_be_proved and exact_failure(plants, needs, links.generic_gains(plants, names), fitted):
                 self.lasting_cuts.append(other_than(chosen, Lack(failure, None)))
                 return self.lasting_cuts[-1:]
         assert failure is not None
@@ -197,9 +197,11 @@ class Judge:
         return [other_than(chosen, Lack(failure, None), proved=is_proved)]
 
 
-def fails_exactly(plants: Plants, needs: Requirements, gains: dict[str, float], fitted: dict[bool, Bools]) -> bool:
+def exact_failure(
+    plants: Plants, needs: Requirements, gains: dict[str, float], fitted: dict[bool, Bools]
+) -> Trial | None:
     """With random gains, a failure in exact arithmetic shows that none will do."""
     if plants.first.states.size > _EXACT_UP_TO or needs.decay is not None or needs.damping is not None:
-        return False
+        return None
     study = Study(plants, replace(needs, limits=None, authority=None), gains, generic=True)
-    return any(trial.answer.passed is False for trial in study.trials(fitted))
+    return next((trial for trial in study.trials(fitted) if trial.answer.passed is False), None)

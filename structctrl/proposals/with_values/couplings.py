@@ -97,7 +97,7 @@ class _Positions:
         found = search.cheapest(deadline, known, bound, _PATIENCE)
         bound = found.lower_bound if self._is_complete else bound
         if found.chosen is None:
-            raise Unmendable(None, proved=bound == math.inf) if found.finished else no_answer_in_time()
+            raise Unmendable(proved=bound == math.inf) if found.finished else no_answer_in_time()
         gains = self._gains[found.chosen.tobytes()]
         return Answer(self._positions(found.chosen), gains, search.cost(found.chosen)), bound
 

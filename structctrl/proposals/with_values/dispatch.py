@@ -95,7 +95,7 @@ def _devices_for_requirements(plant: PlantWithRequirements, row_price: Floats, d
     least = plant.least_inputs(choice.cuts)
     answer = shared_inputs(plant, rows, least)
     if not plant.works(answer.positions, answer.gains):
-        raise Unmendable(None, proved=False)
+        raise Unmendable(proved=False)
     return _as_solution(answer, least)
 
 
@@ -132,8 +132,10 @@ def _as_loss(plant: Plant, space: NullSpace, price: float, row_price: Floats | N
 
 def _infeasible(plant: Plant, error: Unmendable) -> InfeasibleError:
     if isinstance(plant, PlantWithRequirements):
-        return unmet_requirement_error(*plant.what_still_fails(), plant.words, plant.kind, proved=error.proved)
-    space = error.space or max(plant.losses.spaces, key=lambda space: space.dimension, default=None)
+        return unmet_requirement_error(
+            *plant.what_still_fails(error.cause), plant.words, plant.kind, proved=error.proved
+        )
+    space = error.cause or max(plant.losses.spaces, key=lambda space: space.dimension, default=None)
     loss = Loss(None, 1, (), math.inf, ill_posed=False) if space is None else _as_loss(plant, space, math.inf)
     loss = loss._replace(ill_posed=loss.ill_posed and space is not None and plant.losses.includes(space))
     return lost_eigenvalue_error(loss, plant.data, plant.words, plant.kind, proved=error.proved)

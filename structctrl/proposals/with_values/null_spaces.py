@@ -75,11 +75,11 @@ class RoundedNullSpace:
 
 
 class Unmendable(Exception):
-    """Nothing permitted mends this space, or if it is None, the model. Without `proved`, untried gains may."""
+    """Nothing permitted mends this space or this failed trial, if either is known. Unless `proved`, other gains may."""
 
-    def __init__(self, space: NullSpace | None, *, proved: bool = True) -> None:
+    def __init__(self, cause: Any = None, *, proved: bool = True) -> None:
         super().__init__()
-        self.space = space
+        self.cause = cause
         self.proved = proved
 
 

@@ -17,11 +17,12 @@ from ...model.data import Data
 from ...requirements.needs import Requirements
 from ...requirements.parts import Part
 from ...requirements.question import Demand
+from ...requirements.study import Trial
 from ...structure.wording import Words
 from ..goal import Goal
 from ..parts.catalogue import Catalogue
 from ..parts.choice import Choice, cheapest, strongest_among_equals
-from ..parts.judge import Judge, fails_exactly
+from ..parts.judge import Judge, exact_failure
 from ..parts.proof import why_no_cheaper
 from ..problem import Kind
 from ..search import Cut
@@ -47,7 +48,7 @@ class PlantWithRequirements(Plant):
             choice = strongest_among_equals(self._judge, cheapest(self._judge, authority, deadline), deadline)
         except InfeasibleError:
             cuts = self._judge.cuts(self._judge.catalogue.prices < np.inf, authority)
-            raise Unmendable(None, proved=any(cut.proved for cut in cuts)) from None
+            raise Unmendable(proved=any(cut.proved for cut in cuts)) from None
         return self._rows[choice.chosen].tolist(), choice
 
     def least_inputs(self, cuts: Sequence[Cut]) -> int:
@@ -58,16 +59,16 @@ class PlantWithRequirements(Plant):
     def proof(self, cuts: list[Cut], bound: float) -> tuple[str, ...]:
         return why_no_cheaper(self._judge.catalogue, cuts, bound)
 
-    def what_still_fails(self) -> tuple[str, tuple[str, ...]]:
-        """A clause on the model with a device in every permitted row, or else as it stands, and the names at fault."""
-        catalogue, failed = self._judge.catalogue, []
-        for is_fitted in (catalogue.prices < np.inf, np.zeros(len(self._rows), bool)):
-            failed += [trial for trial in self._judge.trials_at_best(is_fitted) if not trial.answer.passed][:1]
-        if not failed:
+    def what_still_fails(self, trial: Trial | None) -> tuple[str, tuple[str, ...]]:
+        """A clause and the names at fault: of this trial, or with a device in every permitted row, or with none."""
+        for is_fitted in (self.prices < np.inf, np.zeros(len(self._rows), bool)):
+            trial = trial or next(
+                (each for each in self._judge.trials_at_best(is_fitted) if not each.answer.passed), None
+            )
+        if trial is None:
             return "the authority is too low", ()
-        trial = failed[0]
         loss = f" after the loss of {', '.join(part.name for part in trial.failed)}" if trial.failed else ""
-        return f"{trial.question.name} fails{loss} ({trial.answer.reason})", trial.answer.variables
+        return f"{trial.question.name} fails{loss}, since {trial.answer.reason}", trial.answer.variables
 
     def works(self, positions: Sequence[Position], gains: Gains) -> bool:
         if self.kind != "dedicated":
@@ -80,20 +81,21 @@ class PlantWithRequirements(Plant):
         return self._judge.cuts_at_best(rows, self.needs.authority)
 
     def rows_still_needed(self, positions: Sequence[Position], *, for_all_gains: bool) -> list[Need]:
-        return [Need(np.ones(self.n, bool), 1)] if for_all_gains and self._fails_for_all_gains(positions) else []
+        return [Need(np.ones(self.n, bool), 1)] if for_all_gains and self._failure_for_all_gains(positions) else []
 
     def hopeless(self, everything: Sequence[Position]) -> Unmendable | None:
         # A further coupling can do harm: take away a steady state, make an ignored variable matter, or create a mode.
         fewer_fail_too = not (self.needs.hold or self.needs.ignore) and self.losses.K_is_invertible
-        return Unmendable(None) if fewer_fail_too and self._fails_for_all_gains(everything) else None
+        trial = self._failure_for_all_gains(everything) if fewer_fail_too else None
+        return None if trial is None else Unmendable(trial)
 
-    def _fails_for_all_gains(self, positions: Sequence[Position]) -> bool:
+    def _failure_for_all_gains(self, positions: Sequence[Position]) -> Trial | None:
         gains = self.gains(positions)
         if not self.analysis.symbolic:
             factors = np.random.default_rng(0).uniform(1, 2, len(gains)).tolist()
             gains = tuple(float(gain) * factor for gain, factor in zip(gains, factors, strict=True))
         plants = self.goal.plants(self.mended(positions, gains))
-        return fails_exactly(plants, self.needs, {}, plants.all_ports)
+        return exact_failure(plants, self.needs, {}, plants.all_ports)
 
     def _marks(self, rows: Sequence[int]) -> Bools:
         copy_numbers = np.arange(len(self._rows)) % (len(self._rows) // self.n)
@@ -103,9 +105,10 @@ class PlantWithRequirements(Plant):
     @cached_property
     def _judge(self) -> Judge:
         rows, labels = self._rows.tolist(), self.data.equations
-        device = "a coupling into" if self.kind == "couplings" else f"{self.words.device} on"
-        names = [f"{device} {labels.label(row)}" for row in rows]
-        names = [name + " (spare)" * (number % (len(rows) // self.n)) for number, name in enumerate(names)]
+        device = "coupling into" if self.kind == "couplings" else f"{self.words.device} on"
+        copies, article = len(rows) // self.n, "an" if device.startswith("a") else "a"
+        articles = [article, *(f"a {'further ' * copy}".strip() for copy in range(1, copies))]
+        names = [f"{articles[number % copies]} {device} {labels.label(row)}" for number, row in enumerate(rows)]
         if self.kind == "couplings":  # What a link can do at best depends on its row alone.
             plants = self.goal.plants(self.system)
             parts = [Part(name, entries={(row, 0): 1.0}) for name, row in zip(names, rows, strict=True)]

@@ -55,6 +55,7 @@ def sparse_integers(rng, *shape):
 @pytest.mark.parametrize("as_floats", [False, True])
 def test_mixtures_of_requirements_groups_spares_and_operating_points(rng, links, as_floats):
     solved = unproved = 0
+    ports = [f"{stem}[{k}]" for stem in "uy" for k in range(5)]
     for _ in range(CASES):
         n, spare = rng.integers(2, 5), int(rng.random() < 0.3)
         points = [
@@ -67,7 +68,6 @@ def test_mixtures_of_requirements_groups_spares_and_operating_points(rng, links,
             for key, share in (("steer", 0.4), ("estimate", 0.4), ("hold", 0.1))
         }
         asked["steer"] = asked["steer"] or [0] * (not any(asked.values()))
-        ports = [f"{stem}[{k}]" for stem in "uy" for k in range(5)]
         owners = rng.integers(-1, 6 - links, 10)  # The ports of -1 are fitted already.
         groups = {
             f"p{k}": [port for port, owner in zip(ports, owners, strict=True) if owner == k]

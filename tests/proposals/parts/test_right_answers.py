@@ -153,14 +153,14 @@ def test_without_time_the_answer_passes_and_claims_no_proof(rng):
     covers = np.array([rng.permutation([1, 1, 1] + [0] * 27) for _ in range(60)])
     plant = sc.DescriptorSystem(None, -np.diag(np.arange(1, 61)), covers)
     hasty, proved = sc.choose_parts(plant, time_limit=0), sc.choose_parts(plant)
-    assert hasty.verification and proved.optimal and not hasty.optimal
+    assert (hasty.verification.passed, hasty.optimal, proved.optimal) == (True, False, True)
     assert hasty.lower_bound <= proved.cost <= hasty.cost < 30
     assert "not proved" in str(hasty)
 
 
 def test_a_selection_is_plain_data():
     choice = sc.choose_parts({"day": house(), "night": house(-2)}, parts={"door": DOOR, "<vent>": "vent"})
-    copy = pickle.loads(pickle.dumps(choice))
+    copy = pickle.loads(pickle.dumps(choice))  # noqa: S301 (our own bytes)
     assert (str(copy), copy.to_dict()) == (str(choice), json.loads(json.dumps(choice.to_dict())))
     assert list(copy.apply()) == ["day", "night"]
     assert "&lt;vent&gt;" in choice._repr_html_()
