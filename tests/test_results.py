@@ -32,6 +32,8 @@ QUESTIONS = [
     sc.propose_couplings,
     sc.review,
 ]
+NEEDS = sc.Requirements(hold="y[0]", estimate=True, spare=1, limits={"u[0]": (-1, np.inf)})
+LINKS = {"leak": np.diag([-1, 0, 0])}
 GRAPH = [[1, 0, 0], [1, 1, 0], [0, 0, 1]]
 
 # Each entry makes a fresh result, none of whose lazy attributes has been read.
@@ -51,6 +53,15 @@ RESULTS = {
     "coupling": lambda: sc.propose_couplings(SYSTEMS["cut off"]()).couplings[0],
     "certificate": lambda: sc.propose_couplings(SYSTEMS["cut off"]()).certificate,
     "model facts": lambda: sc.review(SYSTEMS["sound"]()).model,
+    "requirements": lambda: NEEDS,
+    "verification": lambda: sc.verify({"a": SYSTEMS["twins"](), "b": SYSTEMS["twins"]()}, NEEDS),
+    "verification of symbols": lambda: sc.verify(SYSTEMS["symbols"]()),
+    "verification of a pattern": lambda: sc.verify(SYSTEMS["pattern"]()),
+    "check": lambda: sc.verify(SYSTEMS["twins"](), NEEDS).checks[-1],
+    "selection": lambda: sc.choose_parts(SYSTEMS["sound"](), budget=2),
+    "selection of links": lambda: sc.choose_parts(SYSTEMS["twins"](), parts=LINKS),
+    "review with requirements": lambda: sc.review(SYSTEMS["twins"](), goal=NEEDS),
+    "review with parts": lambda: sc.review(SYSTEMS["twins"](), parts=LINKS),
     "decomposition": lambda: dmi.decompose(GRAPH),
     "part": lambda: dmi.decompose(GRAPH).blocks[0],
     "augmentation": lambda: dmi.augment(GRAPH),
@@ -73,7 +84,7 @@ def assert_frozen(result):
 def test_every_public_result_is_covered():
     public = [getattr(module, name) for module in (sc, dmi) for name in module.__all__]
     result_types = {item for item in public if isinstance(item, type) and hasattr(item, "to_dict")}
-    assert len(result_types) >= 13
+    assert len(result_types) >= 16
     assert result_types <= {type(make()) for make in RESULTS.values()}
 
 

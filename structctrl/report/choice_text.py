@@ -17,6 +17,14 @@ _EXAMPLES = 3
 _NOTES_SHOWN = 10  # Of the controllable part, which has one for each dropped variable.
 _LONGEST_QUANTITY = 70  # Letters.
 _LONGEST_EXAMPLES = 160
+# Errors and notes name the call to make next. Whoever reads a report makes none.
+_WITHOUT_CALLS = {
+    " with place_actuators": "",
+    "use propose_couplings": "add couplings",
+    "that check_values names": "that the value check names",
+    "give it to choose_parts as a link": "offer it among the parts, as a link",
+    "ask check_controllability and check_observability about its pattern": "rely on the verdicts on its pattern",
+}
 
 
 def in_brief(answers: Answers, choice: Choice) -> str:
@@ -32,11 +40,13 @@ def in_brief(answers: Answers, choice: Choice) -> str:
     if not _proposals(choice) and not choice.obstacles:
         is_doubted = any(side.values.doubts for side in sides)
         return "" if is_doubted else "Live with it: every lost mode decays, though only at its own rate."
-    sentences = ["No permitted couplings were found to do it."] if choice.actuators else []
+    sentences = (
+        ["No permitted couplings were found to do it."] if choice.actuators and answers.requirements is None else []
+    )
     sentences += map(_with_examples, _proposals(choice))
     if any(proposal.goal == "structural" for proposal in _proposals(choice)):
         sentences.append("That mends only the structure.")
-    sentences += choice.obstacles[:1]
+    sentences += map(without_calls, choice.obstacles[:1])
     return " ".join([*sentences, *list(_other_remedies(answers, choice))[:1]])
 
 
@@ -67,6 +77,12 @@ def choice_blocks(answers: Answers) -> Iterator[Block]:
 def questions_in(mend: Choice) -> tuple[str, ...]:
     """Its notes, but for the one that says why actuators stand in for couplings."""
     return mend.notes[:-1] if mend.actuators else mend.notes
+
+
+def without_calls(text: str) -> str:
+    for call, words in _WITHOUT_CALLS.items():
+        text = text.replace(call, words)
+    return text
 
 
 def cut(text: str, longest: int = 300) -> str:
@@ -117,17 +133,17 @@ def _other_remedies(answers: Answers, choice: Choice) -> Iterator[str]:
 
 def _additions(choice: Choice) -> Iterator[Block]:
     if choice.actuators:  # The last note says why these stand in for couplings.
-        yield Paragraph(choice.notes[-1])
+        yield Paragraph(without_calls(choice.notes[-1]))
     for proposal in _proposals(choice):
         about, explanation = summary_of(proposal), explanation_of(proposal)
-        yield Paragraph(" ".join([about.headline, *map(printable, about.notes)]))
+        yield Paragraph(without_calls(" ".join([about.headline, *map(printable, about.notes)])))
         yield Steps(explanation.steps)
         if unlisted := about.size - len(explanation.steps):
             yield Paragraph(f"There are {unlisted:,} more; the JSON review lists them all.")
         yield Paragraph(explanation.proof)
     if choice.couplings and choice.sensors:
         yield Aside("The sensors are counted without the couplings. If you build both, review the result.")
-    yield from map(Paragraph, choice.obstacles)
+    yield from map(Paragraph, map(without_calls, choice.obstacles))
 
 
 def _the_structure_alone(answers: Answers, mend: Choice) -> Iterator[Block]:

@@ -11,11 +11,12 @@ import numpy as np
 from .._progress import stage
 from .._result import Result
 from ..errors import InfeasibleError, ModelError
-from ..model.system import DescriptorSystem
+from ..model.system import DescriptorSystem, data_of
 from ..proposals.calls import place_actuators, place_sensors, propose_couplings
 from ..proposals.result import Proposal, summary_of
 from ..requirements.needs import Requirements
 from ..requirements.verification import Check, Verification
+from ..structure.apparent_roles import ApparentRoles
 from ..values.accuracy import StatedAccuracy
 from ..values.check import ValueCheck, check_values
 from ..values.controllable_part import controllable_part
@@ -25,6 +26,11 @@ from .sides import Side
 
 _SECONDS_A_SEARCH = 5  # A review asks many questions that nobody put one by one, so it keeps each of them short.
 BY_DESIGN = "No coupling or actuator is proposed until it is known what the model is for."
+_A_SPARE = "The plant fails only after a loss, so what it lacks is a spare."
+_NOTHING_HARMLESS = (
+    "No permitted coupling or actuator was found that does it. "
+    "None is offered into what is ignored, or looks like a disturbance or an integrator."
+)
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,7 @@ class _Found(NamedTuple):
     proposal: Proposal | None = None
     obstacle: str | None = None
     why_actuators: str | None = None  # Given where the proposal adds actuators in place of couplings.
+    is_infeasible: bool = False
 
 
 def work_out_choices(
@@ -134,11 +141,34 @@ class _Search:
             if is_unexplained and "allowed" not in self.settings.design:
                 inputs, questions = _Found(obstacle=BY_DESIGN), [roles.advice()]
             else:
-                inputs = self._try(propose_couplings, needs, **self.settings.design)
-                inputs = self._actuators(needs, inputs) if inputs.obstacle else inputs
+                inputs = self._inputs_for(needs, only_after_a_loss=all(check.failed for check in at_fault))
         if any(check.requirement == "estimate" for check in failures):
-            outputs = self._try(place_sensors, needs)
+            outputs = self._sensors_for(needs)
         return _choice("mend", inputs, outputs, tuple(filter(None, questions)))
+
+    def _inputs_for(self, needs: Requirements, *, only_after_a_loss: bool) -> _Found:
+        """A coupling that stands in for a lost rotor, such as height into pitch, is of use to nobody."""
+        if only_after_a_loss and "allowed" not in self.settings.design:
+            found = self._new_inputs(needs)
+            found = found._replace(why_actuators=_A_SPARE) if found.proposal else found
+        else:
+            found = self._try(propose_couplings, needs, **self.settings.design)
+            found = self._actuators(needs, found) if found.obstacle else found
+        return _Found(obstacle=_NOTHING_HARMLESS) if found.is_infeasible else found
+
+    def _sensors_for(self, needs: Requirements) -> _Found:
+        """No sensor measures a bias, so one on a constant is offered only where no other set is as small."""
+        found, data = self._try(place_sensors, needs), data_of(self.system)
+        constants = data.states.pick(np.flatnonzero(ApparentRoles(data).constants))
+        if (
+            found.proposal
+            and found.proposal.optimal
+            and any(new.variable in constants for new in found.proposal.couplings)
+        ):
+            others = self._try(place_sensors, needs, fixed=constants)
+            if others.proposal and others.proposal.cost == found.proposal.cost:
+                return others
+        return found
 
     def _for_inputs(self, side: Side, goal: str) -> _Found:
         if side.by_design and "allowed" not in self.settings.design:
@@ -159,13 +189,16 @@ class _Search:
 
     def _actuators(self, goal: str | Requirements, couplings: _Found) -> _Found:
         """In place of the couplings that were not found."""
+        actuators = self._new_inputs(goal)
+        return _Found(actuators.proposal, why_actuators=couplings.obstacle) if actuators.proposal else couplings
+
+    def _new_inputs(self, goal: str | Requirements) -> _Found:
         design = self.settings.design
         restrictions = {"fixed": design.get("fixed")}
         if design.get("cost") is not None:
             # The prices of pairs are for columns that exist, and say nothing of a new input.
             restrictions["cost"] = {key: price for key, price in design["cost"].items() if not isinstance(key, tuple)}
-        actuators = self._try(place_actuators, goal, **restrictions)
-        return _Found(actuators.proposal, why_actuators=couplings.obstacle) if actuators.proposal else couplings
+        return self._try(place_actuators, goal, **restrictions)
 
     def _couplings(self, side: Side, goal: str) -> _Found:
         if goal == self.settings.goal:
@@ -191,7 +224,7 @@ class _Search:
             proposal = propose(self.system, goal=goal, **settings.values, **design)
         except (InfeasibleError, TimeoutError, ModelError) as error:
             # The arguments have passed the review's first proposal, so a ModelError is about the goal.
-            return _Found(obstacle=str(error))
+            return _Found(obstacle=str(error), is_infeasible=isinstance(error, InfeasibleError))
         return _found(proposal)
 
 

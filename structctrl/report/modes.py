@@ -50,7 +50,8 @@ def mode_blocks(check: ValueCheck) -> Iterator[Block]:
     lines = _lines(modes)
     shown = _most_telling(lines, modes)
     yield Paragraph(_introduction(modes, nshown=len(shown), nlines=len(lines)))
-    yield Figure("modes", modes, "The eigenvalues.")
+    if len(set(modes.eigenvalues.tolist())) > 1:  # One point is no picture.
+        yield Figure("modes", modes, "The eigenvalues.")
     yield _table(check, modes, shown)
 
 

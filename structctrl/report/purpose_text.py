@@ -11,7 +11,7 @@ from ..proposals.parts import selection as chosen
 from ..requirements import table
 from ..requirements.needs import Requirements
 from ..requirements.verification import Check, rows
-from .answers import Answers
+from .answers import Answers, model_data
 from .document import Aside, Block, Bullets, Checks, Facts, Figure, Paragraph, Table
 
 _LOSSES_SHOWN = 24
@@ -38,8 +38,9 @@ def requirement_blocks(answers: Answers) -> Iterator[Block]:
         return
     unit = "step" if answers.model.dt is True else "unit of time"
     facts = {
-        "Steer": _names(needs.steer),
-        "Estimate": _names(needs.estimate),
+        "Steer": _names(needs.steer)
+        + " but those below" * (needs.steer is True and bool(needs.ignore or needs.disturbances)),
+        "Estimate": _names(needs.estimate) + " but those ignored" * (needs.estimate is True and bool(needs.ignore)),
         "Hold": _names(needs.hold),
         "Ignored": _names(needs.ignore),
         "Disturbances": _names(needs.disturbances),
@@ -63,12 +64,12 @@ def failure_blocks(answers: Answers) -> Iterator[Block]:
             losses.setdefault(check.failed, {})[check.requirement] = check
     if not losses:
         return
-    shown = list(losses)
+    shown, states = list(losses), model_data(answers).states.all
     if len(losses) > _LOSSES_SHOWN + LIST_SLACK:
         shown = sorted(losses, key=lambda loss: _rank(loss, list(losses[loss].values())))[:_LOSSES_SHOWN]
         yield Paragraph(f"These are the worst {len(shown)} of {len(losses):,} losses; the JSON review has all.")
     lines = [
-        ((" + ".join(map(printable, loss)),), *(_cell(losses[loss].get(column)) for column in columns))
+        ((" + ".join(map(printable, loss)),), *(_cell(losses[loss].get(column), states) for column in columns))
         for loss in shown
     ]
     yield Table(("Without", *map(str.capitalize, columns)), tuple(lines), nnumeric=0)
@@ -116,7 +117,7 @@ def purpose_definitions(answers: Answers) -> Iterator[Block]:
 
 
 def _names(given: Any) -> str:
-    return "all variables that are not set aside" if given is True else listing(given or (), _NAMES_SHOWN)
+    return "all variables" if given is True else listing(given or (), _NAMES_SHOWN)
 
 
 def _harmless(needs: Requirements, unit: str) -> str:
@@ -144,10 +145,11 @@ def _rank(loss: tuple[str, ...], checks: Sequence[Check]) -> tuple[bool, int, fl
     return is_harmless, 0 if is_harmless else len(loss), min(check.authority or 0 for check in checks)
 
 
-def _cell(check: Check | None) -> tuple[str, ...]:
+def _cell(check: Check | None, states: tuple[str, ...]) -> tuple[str, ...]:
     if check is None:  # An actuator has no part in estimating, nor a sensor in the others.
         return ("–",)
     if not check.passed and check.variables:
-        return (f"{table.verdict(check)}: {listing(check.variables, _VARIABLES_NAMED)}",)
+        is_all = check.variables == states and len(states) > _VARIABLES_NAMED
+        return (f"{table.verdict(check)}: {'all variables' if is_all else listing(check.variables, _VARIABLES_NAMED)}",)
     has_authority = check.authority is not None and (check.passed or check.authority > 0)
     return (table.verdict(check) + (f", authority {check.authority:.2g}" if has_authority else ""),)

@@ -81,7 +81,7 @@ def _for_the_purpose(answers: Answers) -> dict[str, Iterable[Block]]:
         "Failures": failure_blocks(answers),
         "Parts": part_blocks(answers),
         "Remedy": choice_blocks(answers),
-        "Cautions": _cautions(answers),
+        "Cautions": [*map(Paragraph, () if verification is None else verification.cautions), *_cautions(answers)],
         "The model": _model(answers),
         **{_topic(side).capitalize(): _verdict(side) for side in sides if verification is None},
         "Modes" if as_built is None else "Modes, with just the chosen parts": mode_blocks(values),

@@ -21,7 +21,7 @@ from ..values.text.intent import questions_of_intent
 from ..values.text.sentences import about_guesses
 from ..values.text.wording import within_accuracy
 from .answers import Answers, model_data, sides_of
-from .choice_text import cut, in_brief, questions_in
+from .choice_text import cut, in_brief, questions_in, without_calls
 from .document import Outcome
 from .modes import mode_map
 from .sides import Side
@@ -58,9 +58,9 @@ def _for_the_purpose(answers: Answers) -> Iterator[tuple[str, str]]:
     """The reasons stand in the table above."""
     skipped, verification = dict(answers.skipped), answers.verification
     if verification is None:
-        yield "Reason", skipped["verification"]
+        yield "Reason", without_calls(skipped["verification"])
     elif answers.selection is not None and answers.selection.parts:
-        yield "Remedy", f"Fit {cut('; '.join(part_lines(answers.selection)))}."
+        yield "Remedy", cut(f"Fit {', '.join(part_lines(answers.selection))}.")
     elif "selection" in skipped:
         why = skipped["selection"].removeprefix(NO_SET).removesuffix(ASK_LESS).strip()
         is_in_the_table = any(check.reason and check.reason in why for check in verification.failures)

@@ -181,3 +181,9 @@ def test_the_order_of_ss_is_told_what_to_type(arguments):
 def test_two_square_matrices_are_K_and_A_and_the_verdict_says_so():
     assert "DescriptorSystem(A=A, B=B)" in str(sc.check_controllability(sc.DescriptorSystem(EYE, EYE)))
     assert sc.DescriptorSystem(EYE, EYE, None).notes == ()
+
+
+def test_a_short_list_of_labels_is_given_whole():
+    ten, eleven = (str(sc.DescriptorSystem(A=np.eye(n))) for n in (10, 11))
+    assert "x[8], x[9]\n" in ten
+    assert "x[7] and 3 more\n" in eleven

@@ -21,6 +21,7 @@ from .text import decoding_as
 from .toml_text import parse_toml, read_toml_text
 
 TABLES = ("requirements", "parts")
+_NUMBERS = ("decay", "damping", "spare", "authority")
 _INFINITE = {"inf": math.inf, "-inf": -math.inf}  # JSON has no infinity, so a saved system holds it as text.
 
 
@@ -70,6 +71,8 @@ def _read_requirements(table: Any) -> str | dict[str, Any]:
     for key, value in table.items():
         if key == "limits" and isinstance(value, dict):
             fields[key] = {name: _read_range(name, given) for name, given in value.items()}
+        elif key in _NUMBERS and isinstance(value, str):
+            raise ModelError(f"requirements: {key} is text: write a number, without quotes.")
         elif all(map(_is_plain, value if isinstance(value, list) else [value])):
             fields[key] = value
         else:

@@ -255,7 +255,7 @@ def part_lines(selection: Selection) -> list[str]:
     has_prices = len(selection.parts) > 1 and bool(np.any(prices[prices < np.inf] != 1))
     lines = []
     for name, price in zip(selection.parts, prices[selection._chosen], strict=True):
-        gain = f", with gain {selection.gains[name]:g}" if name in selection.gains else ""
+        gain = f" with gain {selection.gains[name]:g}" if name in selection.gains else ""
         lines.append(printable(name) + gain + (f" (cost {tidy(price):g})" if has_prices else ""))
     return lines
 
