@@ -133,7 +133,12 @@ class Verification(Result):
 
 def headline(verification: Verification) -> str:
     """The verdict in a sentence."""
-    return with_its_doubts(table.headline(verification.checks), verification)
+    sentence = table.headline(verification.checks)
+    if verification.passed and any(reasons.GROWS in caution for caution in verification.cautions):
+        sentence = f"{sentence.removesuffix('.')}, but a lost mode grows."
+    elif verification.passed and any(reasons.GROWS in check.reason for check in verification.checks):
+        sentence = f"{sentence.removesuffix('.')}, but a mode grows after some losses."
+    return with_its_doubts(sentence, verification)
 
 
 def with_its_doubts(sentence: str, verification: Verification) -> str:

@@ -7,17 +7,29 @@ import structctrl as sc
 GRAVITY = 9.81
 
 
-def from_rates(rates, inputs=(), outputs=(), **more):
+def from_rates(rates, inputs=(), outputs=(), noise=0):
     """`rates` gives each state's derivative, as a mapping from states and inputs to gains. The outputs are states."""
     states = list(rates)
     A, B = ([[rate.get(name, 0) for name in names] for rate in rates.values()] for names in (states, inputs))
     C = [[int(state == output) for state in states] for output in outputs]
     ports = {"inputs": list(inputs) or None, "outputs": [f"{name} sensor" for name in outputs] or None}
-    return sc.DescriptorSystem(A=A, B=B if inputs else None, C=C or None, states=states, **ports, **more)
+    return sc.DescriptorSystem(A=np.add(A, noise), B=B if inputs else None, C=C or None, states=states, **ports)
 
 
 def motor(**more_rates):
     return from_rates({"angle": {"speed": 1}, "speed": {"speed": -1, "torque": 1}, **more_rates}, ["torque"])
+
+
+def shaft(stiffness):
+    """A motor and its load, each with its own angle."""
+    twist = {"motor angle": stiffness, "load angle": -stiffness}
+    rates = {
+        "motor angle": {"motor speed": 1},
+        "load angle": {"load speed": 1},
+        "motor speed": {"torque": 1, **{name: -gain for name, gain in twist.items()}},
+        "load speed": {"load speed": -1, **twist},
+    }
+    return from_rates(rates, ["torque"])
 
 
 def quadrotor():
@@ -45,7 +57,7 @@ def inertial_filter():
     return from_rates(rates, outputs=["pn", "pe", "pd", "vn", "ve", "vd"])
 
 
-def hexacopter(spins):
+def hexacopter(spins, noise=0):
     """Height and attitude. A spin is P or N."""
     rotors = [f"rotor {number}" for number in range(1, 7)]
     angles = np.arange(6) * np.pi / 3
@@ -57,4 +69,4 @@ def hexacopter(spins):
     }
     rates = {name: {f"{name} rate": 1} for name in gains}
     rates |= {f"{name} rate": dict(zip(rotors, row, strict=True)) for name, row in gains.items()}
-    return from_rates(rates, rotors)
+    return from_rates(rates, rotors, noise=noise)
