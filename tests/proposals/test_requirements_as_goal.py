@@ -95,6 +95,12 @@ def test_sensors_serve_just_the_variables_that_matter():
     assert caught.value.stuck == ("x",)
 
 
+def test_no_couplings_let_one_input_hold_two_set_points():
+    chain = sc.DescriptorSystem(None, np.eye(30, k=-1) - np.eye(30), np.eye(30)[0])
+    with pytest.raises(sc.InfeasibleError, match="No proposal is possible.*at most one set-point"):
+        sc.propose_couplings(chain, goal=Requirements(hold=[3, 9]))
+
+
 def test_a_side_of_which_nothing_is_asked_says_so():
     assert "ask nothing of the outputs" in str(sc.place_sensors(CART, goal=Requirements(hold=["x", "v"])))
     with pytest.raises(sc.ModelError, match="no variable or output is called"):

@@ -84,6 +84,8 @@ class PlantWithRequirements(Plant):
         return [Need(np.ones(self.n, bool), 1)] if for_all_gains and self._failure_for_all_gains(positions) else []
 
     def hopeless(self, everything: Sequence[Position]) -> Unmendable | None:
+        if len(self._judge.study.asked.hold) > max(self.data.inputs.size - self.needs.spare, 0):
+            return Unmendable()  # Each set-point takes an input, and no coupling adds one.
         # A further coupling can do harm: take away a steady state, make an ignored variable matter, or create a mode.
         fewer_fail_too = not (self.needs.hold or self.needs.ignore) and self.losses.K_is_invertible
         trial = self._failure_for_all_gains(everything) if fewer_fail_too else None
