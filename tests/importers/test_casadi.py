@@ -6,6 +6,7 @@ import pytest
 import structctrl as sc
 
 ca = pytest.importorskip("casadi")
+tools = pytest.importorskip("casadi.tools")
 both_kinds = pytest.mark.parametrize("kind", [ca.SX, ca.MX], ids=["SX", "MX"])
 
 
@@ -88,6 +89,68 @@ def test_symbols_that_share_a_name_are_numbered():
 def test_rounding_of_pi_is_no_coupling_but_a_tiny_slope_is():
     assert sc.from_casadi(scalar(lambda x, u, t: u * ca.sin(x)), op_point={"x": np.pi}).B.nnz == 0
     assert sc.from_casadi(scalar(lambda x, u, t: 1e-30 * u * x), op_point={"x": np.pi}).B.nnz == 1
+
+
+@both_kinds
+def test_rounding_in_a_parameter_is_no_coupling_but_a_switch_stays_on(kind):
+    x, u, angle, mode = (kind.sym(name) for name in ("x", "u", "angle", "mode"))
+    dae = {"x": x, "u": u, "p": [angle, mode], "ode": ca.cos(angle) * u - (mode == 2) * x}
+    across = sc.from_casadi(dae, op_point={"angle": np.pi / 2, "mode": 2})
+    assert (across.A[0, 0], across.B.nnz) == (-1, 0)
+    assert not sc.check_controllability(across)
+    nearly = sc.from_casadi(dae, op_point={"angle": np.pi / 2 - 1e-12, "mode": 2})
+    assert nearly.B[0, 0] == pytest.approx(1e-12, rel=1e-3, abs=0)
+
+
+def test_large_terms_that_cancel_leave_neither_slope_nor_kink(rng):
+    dae = scalar(lambda x, u, t: 1e6 * (3 * x * u) / (7 * u))
+    for x0, u0 in rng.uniform(0.1, 5, (10, 2)):
+        system = sc.from_casadi(dae, op_point={"x": x0, "u": u0})
+        assert (system.A[0, 0], system.B.nnz) == (pytest.approx(3e6 / 7), 0)
+
+
+@both_kinds
+@pytest.mark.parametrize("signs", [(1, 1), (1, -1), (-1, 1), (-1, -1)])
+def test_a_kink_that_shows_in_one_sector_only_is_refused(kind, signs):
+    x, v = kind.sym("x"), kind.sym("v")
+    dae = {"x": [x, v], "ode": [v, ca.fmax(0, ca.fmin(signs[0] * x, signs[1] * v))]}
+    with pytest.raises(sc.ModelError, match="v' has no derivative"):
+        sc.from_casadi(dae, op_point={})
+    inside = sc.from_casadi(dae, op_point={"x": signs[0], "v": 2 * signs[1]})
+    assert inside.A.toarray().tolist() == [[0, 1], [signs[0], 0]]
+
+
+@both_kinds
+def test_events_are_left_out_with_a_note(kind):
+    dae = scalar(lambda x, u, t: u - 2 * x, kind)
+    system = sc.from_casadi(dae | {"zero": dae["x"] - 1}, op_point={})
+    assert system.A[0, 0] == -2
+    assert "only between events" in system.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("symbols", "expressions"), [(tools.struct_symSX, tools.struct_SX), (tools.struct_symMX, tools.struct_MX)]
+)
+def test_structs_keep_their_names(symbols, expressions):
+    x, u = symbols(["height", tools.entry("w", shape=2)]), symbols(["F"])
+    rates, x0 = expressions(x), x(0)
+    rates["height"], rates["w"] = x["w", 0], ca.vertcat(u["F"], x["height"] ** 2)
+    x0["height"] = 2
+    for op_point in ({"x": x0}, {"height": 2}):
+        system = sc.from_casadi({"x": x, "u": u, "ode": rates}, op_point=op_point)
+        assert (system.state_labels, system.input_labels) == (("height", "w_0", "w_1"), ("F",))
+        assert system.A.toarray().tolist() == [[0, 1, 0], [0, 0, 0], [4, 0, 0]]
+
+
+@pytest.mark.parametrize("shape", [(3,), (3, 1)])
+def test_numpy_arrays_of_expressions(shape):
+    a, b, c = (ca.SX.sym(name) for name in "abc")
+    states, rates = np.empty((2, 3), object)
+    for row, (state, rate) in enumerate([(a, 2 * b), (b, 0), (c, -a)]):
+        states[row], rates[row] = state, rate
+    system = sc.from_casadi({"x": states.reshape(shape), "ode": rates.reshape(shape)}, op_point={})
+    assert system.state_labels == ("a", "b", "c")
+    assert system.A.toarray().tolist() == [[0, 2, 0], [0, 0, 0], [-1, 0, 0]]
 
 
 @pytest.mark.parametrize("law", [ca.fabs, ca.sign, ca.sqrt, ca.log, lambda x: ca.fmax(x, 0)])

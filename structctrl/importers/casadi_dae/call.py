@@ -20,16 +20,19 @@ def from_casadi(dae: Mapping[str, Any], *, op_point: Any = None) -> DescriptorSy
     dae : dict
         All SX or all MX. It holds the states ``x`` and their rates ``ode``. It may hold algebraic variables ``z``
         with their equations ``alg``, inputs ``u``, parameters ``p``, time ``t``, and outputs ``y``. The outputs may
-        be a dict with labels as keys.
+        be a dict with labels as keys. A vector may be a list, a numpy array of expressions or a struct of
+        ``casadi.tools``. ``quad`` and ``zero`` are left out, with a note.
     op_point : dict, optional
         Where to take the values of the Jacobians. A key is a symbol, its name, or one of ``"x"``, ``"z"``, ``"u"``,
-        ``"p"`` and ``"t"`` for a whole vector. Variables and inputs that it leaves out are 0; parameters need values.
+        ``"p"`` and ``"t"`` for a whole vector. Variables and inputs that it leaves out are 0. A parameter or time
+        on which a slope depends needs a value.
 
     Returns
     -------
     DescriptorSystem
-        Its variables are x and then z, under the names of their symbols. Without `op_point`, A, B and C are bare
-        patterns, which hold at a generic point.
+        Its variables are x and then z, under the names of their symbols: ``q_0``, ``q_1`` for a vector q. Algebraic
+        equations are ``alg[0]`` and so on. Without `op_point`, A, B and C are bare patterns, which hold at a generic
+        point.
 
     Raises
     ------
@@ -40,6 +43,12 @@ def from_casadi(dae: Mapping[str, Any], *, op_point: Any = None) -> DescriptorSy
     See Also
     --------
     from_sympy : Equations whose parameters stay symbolic.
+
+    Notes
+    -----
+    A slope that the last digits of the point or the parameters decide, such as cos(numpy.pi / 2), is zero.
+    CasADi alone gives ``fabs(x)`` the slope 0 at 0, so kinks are looked for in 128 directions from the point.
+    One that shows only in a narrow sector can be missed.
 
     Examples
     --------

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from ..._text import listing, printable
 from ...errors import ModelError
-from ...graph.csr import Floats
+from ...graph.csr import Bools, Floats
 from ...model.system import DescriptorSystem
 from ..equilibrium import equilibrium_notes, is_off_balance
+from ..nearby import directions, sizes
 from ..origin import with_origin
 from .model import Model, read_model
 from .op_point import read_op_point
@@ -23,6 +24,8 @@ _PATTERN_NOTE = (
     "Give op_point for their values."
 )
 _MOST_VALUES_IN_NOTE = 30
+_DIRECTIONS = 64  # A kink may show in one sector only, as that of max(0, min(x, -v)) does.
+_NUDGES = 8
 
 
 def linearize(dae: Mapping[str, Any], op_point: Any) -> DescriptorSystem:
@@ -92,9 +95,7 @@ def _slopes_at(given: Floats, jacobian: _Jacobian, model: Model) -> tuple[sparse
 
     nrows = jacobian.shape[0]
     values, entries = np.split(jacobian.evaluate(point), [nrows])
-    # A slope that does not survive a nudge in the point's last digits is rounding, such as sin(numpy.pi).
-    nudged = jacobian.evaluate(point * (1 + 2e-15 * _direction(model)))[nrows:]
-    entries[np.abs(nudged - entries) > 0.5 * np.abs(entries)] = 0
+    entries[_is_rounding(jacobian, model, point)] = 0
     slopes = jacobian.matrix(entries)
 
     stated = [f"{label} = {value:.6g}" for label, value in zip(model.labels, given, strict=True) if not np.isnan(value)]
@@ -142,29 +143,45 @@ def _dependence(expressions: Any, model: Model) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=(expressions.numel(), len(model.labels)))
 
 
+@np.errstate(invalid="ignore")
 def _require_derivatives(jacobian: _Jacobian, model: Model, point: Floats) -> None:
-    """CasADi gives |x| the slope 0 at 0 without a word. So look whether a value or a slope jumps across the point."""
-    move = _direction(model) * np.where(point == 0, 1, np.abs(point))
-
-    def gap(step: float) -> Floats:
-        return np.abs(jacobian.evaluate(point + step * move) - jacobian.evaluate(point - step * move))
-
+    """CasADi gives |x| the slope 0 at 0 without a word. So look whether a value or a slope jumps beside the point."""
     at_point = jacobian.evaluate(point)
-    with np.errstate(invalid="ignore"):
-        wide, narrow = gap(1e-7), gap(1e-11)
-    # Across a smooth function the gap shrinks with the step, down to rounding. Across a jump it stays.
-    jumps = (narrow > 0.5 * wide) & (narrow > 1e-12 * np.maximum(np.abs(at_point), 1))
-    faulty = np.flatnonzero(jumps | ~np.isfinite(at_point))
-    if len(faulty):
+    noise = 1e-12 * np.maximum(_term_sizes(jacobian, at_point, sizes(point)[: model.nsignals]), 1)
+    is_faulty = ~np.isfinite(at_point)
+    moves = directions(point, _DIRECTIONS) * (np.arange(len(point)) < model.nsignals)
+    for move in (*moves, *-moves):
+        wide, narrow = (np.abs(jacobian.evaluate(point + step * move) - at_point) for step in (1e-7, 1e-11))
+        # The change of a smooth function shrinks with the step, down to rounding. That across a jump stays.
+        is_faulty |= (narrow > 0.5 * wide) & (narrow > noise)
+    if is_faulty.any():
         row_of = np.concatenate([np.arange(jacobian.shape[0]), jacobian.rows])
         raise ModelError(
-            f"{printable(model.row_labels[row_of[faulty[0]]])} has no derivative at the operating point "
+            f"{printable(model.row_labels[row_of[np.argmax(is_faulty)]])} has no derivative at the operating point "
             "(a kink, a jump or no finite value): choose another point."
         )
 
 
-def _direction(model: Model) -> Floats:
-    """A move of the variables and inputs, each by its own amount, so that a difference of two moves too."""
-    direction = np.zeros(len(model.labels))
-    direction[: model.nsignals] = np.random.default_rng(0).uniform(1, 2, model.nsignals)
-    return direction
+def _term_sizes(jacobian: _Jacobian, at_point: Floats, scales: Floats) -> Floats:
+    """The size of each expression's terms, and then the same in the units of each entry."""
+    values, entries = np.split(np.abs(at_point), [jacobian.shape[0]])
+    terms = values + jacobian.matrix(entries) @ scales
+    return np.concatenate([terms, terms[jacobian.rows] / scales[jacobian.columns]])
+
+
+def _is_rounding(jacobian: _Jacobian, model: Model, point: Floats) -> Bools:
+    """Mark the entries that a nudge in the last digits of the point or the parameters upsets, such as sin(numpy.pi)."""
+    nrows = jacobian.shape[0]
+    entries = jacobian.evaluate(point)[nrows:]
+    is_signal = np.arange(len(point)) < model.nsignals
+
+    def change(nudge: Floats) -> Floats:
+        return np.asarray(np.abs(jacobian.evaluate(point + nudge)[nrows:] - entries))
+
+    is_rounding = np.zeros(len(entries), bool)
+    for move in directions(point, _NUDGES) * (point != 0):
+        is_rounding |= change(2e-15 * move * is_signal) > 0.5 * np.abs(entries)
+        # A parameter may be a switch, as in mode == 1. That is upset too, but no more by a larger nudge.
+        slight, larger = (change(step * move * ~is_signal) for step in (2e-15, 1e-11))
+        is_rounding |= (slight > 0.5 * np.abs(entries)) & (larger > 10 * slight)
+    return is_rounding

@@ -9,12 +9,13 @@ from typing import Any
 
 import casadi
 import numpy as np
+from casadi.tools.structure import CasadiStructured, msymStruct, struct_symSX
 
 from ..._text import count, listing, printable, suggestion
 from ...errors import ModelError
 
 GROUPS = ("x", "z", "u", "p", "t")  # A point is one vector here, with the symbols in this order.
-_KEYS = (*GROUPS, "ode", "alg", "y", "quad")
+_KEYS = (*GROUPS, "ode", "alg", "y", "quad", "zero")
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def read_model(dae: Mapping[str, Any]) -> Model:
     positions = {}
     for key, symbols in groups.items():
         positions[key] = range(len(names), len(names) + symbols.numel())
-        names += names_of(symbols)
+        names += names_of(_with_names(dae.get(key), symbols))
     symbols = casadi.vertcat(*(symbols for symbols in groups.values() if symbols.numel()))
     symbols, expressions, notes = _in_scalars(symbols, casadi.vertcat(ode, alg, outputs))
 
@@ -68,6 +69,8 @@ def read_model(dae: Mapping[str, Any]) -> Model:
         notes.append('The dictionary has no "u", so there are no inputs. Parameters in "p" are never taken as inputs.')
     if dae.get("quad") is not None:
         notes.append('The quadratures in "quad" are left out, since no equation depends on them.')
+    if dae.get("zero") is not None:
+        notes.append('The events in "zero" are left out, so the answers hold only between events.')
     return Model(symbols, expressions, _distinct(names), positions, output_labels, notes)
 
 
@@ -82,10 +85,14 @@ def names_of(symbols: Any) -> list[str]:
     return names
 
 
+def _with_names(given: Any, symbols: Any) -> Any:
+    """A struct_symMX is one vector called V. Its twin in SX bears the names of the entries."""
+    return struct_symSX(given).cat if isinstance(given, msymStruct) else symbols
+
+
 def _symbol_type(dae: Mapping[str, Any]) -> Any:
     """SX or MX, whichever the states are."""
-    states = dae.get("x")
-    first = states[0] if isinstance(states, list | tuple) and states else states
+    first = next(iter(_parts(dae.get("x"))), None)
     for kind in (casadi.SX, casadi.MX):
         if isinstance(first, kind) and first.numel():
             return kind
@@ -96,11 +103,18 @@ def _column(key: str, given: Any, kind: Any) -> Any:
     """Stack an expression, a number or a list of them into one column."""
     if given is None:
         return kind(0, 1)
-    parts = given if isinstance(given, list | tuple) else [given]
     try:
-        return casadi.vertcat(kind(0, 1), *(casadi.vec(kind(_as_value(part))) for part in parts))
+        return casadi.vertcat(kind(0, 1), *(casadi.vec(kind(_as_value(part))) for part in _parts(given)))
     except (NotImplementedError, RuntimeError, TypeError, ValueError):
         raise ModelError(f'"{printable(key)}" must hold numbers or {kind.__name__} expressions, like "x".') from None
+
+
+def _parts(given: Any) -> list[Any]:
+    """The items of a list or of a numpy array of expressions. A struct of casadi.tools gives its one column."""
+    if isinstance(given, np.ndarray) and given.dtype == object:
+        given = list(given.ravel(order="F"))
+    parts = given if isinstance(given, list | tuple) else [given]
+    return [part.cat if isinstance(part, CasadiStructured) else part for part in parts]
 
 
 def _as_value(part: Any) -> Any:

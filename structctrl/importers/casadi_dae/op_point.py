@@ -70,7 +70,8 @@ class _Finder:
 
 def _read_values(key: Any, given: Any) -> Floats:
     try:
-        values = np.asarray(given.full() if isinstance(given, casadi.DM) else given)
+        # Numbers in a struct of casadi.tools convert as a DM does.
+        values = np.asarray(casadi.DM(given).full() if hasattr(given, "__DM__") else given)
     except Exception:  # CasADi raises a bare Exception for a symbolic value.
         values = np.array(None)
     if values.dtype.kind not in "biuf" or not np.isfinite(values).all():

@@ -1,38 +1,33 @@
-"""The pattern, values and errors of a Jacobian by finite differences, without invented entries.
-
-One difference quotient cannot tell a small slope from curvature: both x² and 1e-6·x give 1e-6. So the
-quotients are taken at steps that fall by a factor of 4. A true slope shows as a plateau, whatever its
-size; curvature keeps shrinking and rounding noise keeps jumping.
-
-In the arrays here, each row belongs to one step, longest first, and each column to one component of the function.
-"""
+"""The pattern, values and errors of a Jacobian by finite differences, without invented entries."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ...graph.csr import Floats
+from ...graph.csr import Bools, Floats
+from ..nearby import directions
+from .ladder import Ladder, Limit, Line, scatter, steps_for
 
 Function = Callable[[Floats], Floats]
 
 DIGITS = 9  # The most that differences can give in double precision.
-_STEP_COUNT = 18  # From a sixteenth of the variable's scale down to about 1e-11 of it.
-_PLATEAU = 1e-3  # The largest relative spread of three successive quotients that counts as agreement.
-_ROUNDING = 4e-16  # The relative error of one value of the function.
+_COARSE = 1e-10  # Rounding above this share of a component's terms is not that of double precision.
+_DIRECTIONS = 8
 
 
 class NoSlope(ArithmeticError):
-    """Component `row` has a kink, a jump or no finite value along variable `column`."""
+    """Component `row` has a kink, a jump or no finite value along variable `column`, or along several if None."""
 
-    def __init__(self, row: int, column: int) -> None:
+    def __init__(self, row: int, column: int | None) -> None:
         self.row = row
         self.column = column
+
+
+class Undecided(NoSlope):
+    """Long steps show a slope and short ones none, and rounding may be the cause."""
 
 
 class Slopes(NamedTuple):
@@ -40,106 +35,92 @@ class Slopes(NamedTuple):
 
     values: Floats
     errors: Floats
+    is_disputed: Bools  # For each slope, whether long steps agree on another, as they do across a kink.
+    is_coarse: Bools  # For each component, whether it is rounded more coarsely than in double precision.
 
 
-def jacobian(function: Function, point: Floats) -> Slopes:
-    """Return the slopes of `function` at `point`, rounded to `DIGITS` digits."""
-    # A slope that does not survive a nudge in the point's 13th digit is rounding, such as sin(numpy.pi).
-    # Each variable gets its own nudge, so that a difference of two variables moves too.
-    nudges = 1e-13 * np.random.default_rng(0).uniform(1, 2, len(point))
-    nudged_point = point * (1 + nudges)
+@np.errstate(all="ignore")
+def jacobian(
+    function: Function, point: Floats, nudged: Function | None = None, precision: Floats | float = 0
+) -> Slopes:
+    """Return the slopes of `function` at `point`, rounded to `DIGITS` digits, or raise `NoSlope`.
 
-    value_columns, error_columns = [], []
-    for column in range(len(point)):
-        slopes, errors = _slopes(function, point, column)
-        kept = slopes.copy()
-        if point.any() and slopes.any():
-            drift = np.abs(_slopes(function, nudged_point, column).values - slopes)
-            kept[drift > 0.5 * np.abs(slopes)] = 0
-        kept = np.array([float(f"{slope:.{DIGITS}g}") for slope in kept])
-        value_columns.append(kept)
-        error_columns.append(errors + np.abs(kept - slopes) + 10.0 ** (1 - DIGITS) * np.abs(kept))
-    return Slopes(np.array(value_columns).T, np.array(error_columns).T)
+    `nudged` is the same function, with the last digits of its arguments changed. A slope that does not survive
+    that is rounding, such as sin(numpy.pi). `precision` is that of each component's type, where that is known.
+    """
+    terms = _term_sizes(function, point)
+    nrows = len(terms)
+    slopes, errors = np.zeros((2, nrows, len(point)))
+    is_disputed = np.zeros(slopes.shape, bool)
+    rounding = precision * terms
+
+    for column, value in enumerate(point):
+        ladder = Ladder(_along(function, point, column, nrows), value, terms)
+        own = ladder.slopes
+        _refuse(NoSlope, ~np.isfinite(own.values + own.errors) | ladder.kinks(), column)
+        _refuse(Undecided, ladder.undecided(), column)
+        if nudged and own.values.any():
+            own = _without_residues(own, Ladder(_along(nudged, point, column, nrows), value, terms).slopes)
+        slopes[:, column], errors[:, column], is_disputed[:, column] = own.values, own.errors, ladder.overruled()
+        rounding = np.maximum(rounding, ladder.rounding)
+
+    # Coarse rounding shows along the variables that act strongly, and may hide those that act weakly.
+    is_coarse = rounding > _COARSE * terms
+    for column in np.flatnonzero((slopes[is_coarse] == 0).any(axis=0)).tolist():
+        is_weak = _is_weak_slope(_along(function, point, column, nrows), point[column], rounding)
+        _refuse(Undecided, is_coarse & (slopes[:, column] == 0) & is_weak, column)
+
+    # max(0, min(x, y)) is flat along each variable at 0, and still has a kink.
+    for move in directions(point, _DIRECTIONS):
+        _refuse(NoSlope, Ladder(_line(function, point, move, nrows), 0, terms).kinks(), None)
+
+    rounded = np.array([[float(f"{slope:.{DIGITS}g}") for slope in row] for row in slopes])
+    errors += np.maximum(10.0 ** (1 - DIGITS), 4 * np.reshape(precision, (-1, 1))) * np.abs(rounded)
+    return Slopes(rounded, errors, is_disputed, is_coarse)
 
 
-def _slopes(function: Function, point: Floats, column: int) -> Slopes:
-    """Return the slope of every component along one variable, or raise `NoSlope`."""
-    steps = _steps(point[column])[:, None]
-    direction = np.arange(len(point)) == column
+def _without_residues(own: Limit, nudged: Limit) -> Limit:
+    size = np.abs(own.values)
+    # A slope that drowns in the rounding of the nudge itself, as that of u·(x/x0 - 1)² does, is a residue too.
+    allowance = 0.5 * size + own.errors + np.minimum(nudged.errors, 100 * own.errors)
+    is_residue = np.abs(nudged.values - own.values) > allowance
+    return Limit(np.where(is_residue, 0, own.values), own.errors + is_residue * size, own.rungs)
+
+
+def _refuse(fault: type[NoSlope], rows: Bools, column: int | None) -> None:
+    if rows.any():
+        raise fault(int(np.argmax(rows)), column)
+
+
+def _is_weak_slope(line: Line, value: float, rounding: Floats) -> Bools:
+    """Mark the components that run straight far beyond the longest step, yet move too little for it to tell."""
+    longest = steps_for(value)[0]
+    far, further = ((line(step) - line(-step)) / 2 / step for step in (256 * longest, 1024 * longest))
+    return np.asarray((np.abs(far - further) < 0.2 * np.abs(further)) & (np.abs(further) * longest < 16 * rounding))
+
+
+def _term_sizes(function: Function, point: Floats) -> Floats:
+    """Roughly the sum of the magnitudes of each component's terms, which at an equilibrium its value does not show."""
     centre = function(point)
-
-    with np.errstate(all="ignore"):
-        ahead = np.array([_value_or_nan(function, point + step * direction, len(centre)) for step in steps])
-        behind = np.array([_value_or_nan(function, point - step * direction, len(centre)) for step in steps])
-
-        # The odd part of the change holds the slope. The even part of a smooth function falls as the
-        # step squared; at a kink, such as |x| at 0, it falls only as the step, and so has a plateau too.
-        odd_part = (ahead - behind) / 2
-        even_part = (ahead + behind) / 2 - centre
-        noise = _ROUNDING * np.abs(centre) / steps
-        slopes = _plateau(odd_part / steps, noise)
-        # Only the short steps count here: a kink that is merely nearby does no harm.
-        short_steps = slice(-_STEP_COUNT // 2, None)
-        kink_sizes = _plateau((even_part / steps)[short_steps], noise[short_steps])
-
-        has_kink = np.abs(kink_sizes) > _PLATEAU * np.abs(slopes)
-        has_jump = _jumps(np.abs(odd_part) + np.abs(even_part), centre, slopes)
-        errors = _errors(slopes, odd_part / steps, noise)
-
-    has_no_slope = has_kink | has_jump
-    if has_no_slope.any():
-        raise NoSlope(int(np.argmax(has_no_slope)), column)
-    return Slopes(slopes, errors)
+    sizes = np.abs(centre)
+    for column, value in enumerate(point):
+        line, step = _along(function, point, column, len(centre)), steps_for(value)[0]
+        sizes = sizes + 16 * np.nan_to_num(np.fmax(abs(line(step) - centre), abs(line(-step) - centre)), posinf=0)
+    # Terms that cancel for all values, as in sin² + cos² - 1, show their size only by their rounding.
+    lines = [_line(function, point, move, len(centre)) for move in directions(point, _DIRECTIONS)]
+    noise = np.max([scatter(line, 1e-9) for line in lines], axis=0)
+    return np.where(noise > 1e-3 * sizes, noise / np.finfo(float).eps, sizes)
 
 
-def _errors(slopes: Floats, quotients: Floats, noise: Floats) -> Floats:
-    """Bound the error of each slope by how far three successive quotients stray from it, at the best steps."""
-    deviations = np.nan_to_num(np.abs(quotients - slopes) + noise, nan=np.inf, posinf=np.inf)
-    errors = 2 * sliding_window_view(deviations, 3, axis=0).max(axis=2).min(axis=0)
-    # A component that no step moves does not depend on this variable. Its zero is exact.
-    return np.where(quotients.any(axis=0) & np.isfinite(errors), errors, 0.0)
+def _along(function: Function, point: Floats, column: int, size: int) -> Line:
+    return _line(function, point, np.eye(1, len(point), column)[0], size)
 
 
-def _steps(value: float) -> Floats:
-    """Return falling steps for a variable. They are powers of 2, so that dividing by them rounds nothing."""
-    size = abs(value)
-    step_count = _STEP_COUNT
-    if 1e-12 < size < 1:
-        # The function may vary on the scale of this small value, as the root of a low level does.
-        step_count += math.ceil(-math.log(size, 4))
-    _, scale_exponent = math.frexp(max(size, 1))
-    exponents = scale_exponent - 4 - 2 * np.arange(step_count)
-    return np.ldexp(np.ones(step_count), exponents)
+def _line(function: Function, point: Floats, move: Floats, size: int) -> Line:
+    def value_at(offset: float) -> Floats:
+        try:
+            return function(point + offset * move)
+        except (ArithmeticError, ValueError):  # A long step may leave the domain, as with the root of a level.
+            return np.full(size, np.nan)
 
-
-def _value_or_nan(function: Function, point: Floats, size: int) -> Floats:
-    """A long step may leave the function's domain, as with the root of a level."""
-    try:
-        return function(point)
-    except (ArithmeticError, ValueError):
-        return np.full(size, np.nan)
-
-
-def _jumps(changes: Floats, centre: Floats, slopes: Floats) -> npt.NDArray[np.bool_]:
-    """Mark the components whose change does not die away with the step: a jump, or an infinite slope."""
-    last_change = changes[-1]
-    above_rounding = last_change > 1e-9 * np.maximum(np.abs(centre), 1)
-    # Three rows up the step is 64 times as long, so a smooth change is at least 64 times as large.
-    falls_too_slowly = last_change > changes[-4] / 32
-    lingers = (slopes == 0) & above_rounding & falls_too_slowly
-    return np.asarray(lingers | ~np.isfinite(last_change))
-
-
-def _plateau(quotients: Floats, noise: Floats) -> Floats:
-    """For each column, return the value where three successive rows agree best, or 0 if they nowhere do."""
-    windows = sliding_window_view(quotients, 3, axis=0)
-    sizes = np.abs(windows).min(axis=2)
-    spreads = np.ptp(windows, axis=2) / sizes
-
-    # Short steps can agree by sharing one rounding error, so the noise of its shortest step counts against a window.
-    # All doubts below 1e-9 tie, and the tie goes to the first window, which has the longest steps.
-    doubts = np.where(spreads < _PLATEAU, spreads + noise[2:] / sizes, np.inf)
-    best_window = np.argmin(np.maximum(doubts, 1e-9), axis=0)
-    components = np.arange(quotients.shape[1])
-    at_shortest_step = windows[best_window, components, -1]
-    return np.where(spreads[best_window, components] < _PLATEAU, at_shortest_step, 0.0)
+    return value_at

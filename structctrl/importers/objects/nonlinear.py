@@ -5,9 +5,11 @@ A point is one vector here: the states, and then the inputs.
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -20,35 +22,108 @@ from ...model.accuracy import Accuracy
 from ...model.labels import Labels
 from ...model.reading import read_entries
 from ..equilibrium import equilibrium_notes, is_off_balance
-from .differences import DIGITS, NoSlope, Slopes, jacobian
+from .differences import DIGITS, NoSlope, Slopes, Undecided, jacobian
 from .time_dependence import find_time_dependence
 
 
 def linearize(sys: Any, op_point: Any) -> tuple[list[Floats], Accuracy, list[str]]:
-    """Return A, B, C and D, their accuracy, and notes on the operating point."""
-    if not sys.nstates:
-        raise ModelError("The system has no states: give nlsys its states=.")
+    """Return A, B, C and D, their accuracy, and notes on the operating point. `sys` must know its sizes."""
     labels = [*sys.state_labels, *sys.input_labels]
     op_point, frozen_time = _without_time(op_point, labels)
     point = _read_point(sys, op_point, labels)
-    function = partial(_derivatives_and_outputs, sys, frozen_time or 0)
+    time = frozen_time or 0
+    function = partial(_derivatives_and_outputs, sys, time)
+    values = function(point)
+    precision = _precision(sys, time, point)
 
     try:
-        slopes, errors = jacobian(function, point)
-    except NoSlope as error:
-        raise ModelError(
-            f"{printable(_row_label(sys, error.row))} has no derivative by {printable(labels[error.column])} "
-            "at the operating point (a kink, a jump or no finite value): choose another point."
-        ) from None
+        slopes = jacobian(function, point, _nudged(sys, time, point, max(precision.max(), 1e-13)), precision)
+    except NoSlope as fault:
+        raise _refusal(sys, fault, labels) from None
 
     n = sys.nstates
-    A, B = slopes[:n, :n], slopes[:n, n:]
-    C, D = slopes[n:, :n], slopes[n:, n:]
+    A, B = slopes.values[:n, :n], slopes.values[:n, n:]
+    C, D = slopes.values[n:, :n], slopes.values[n:, n:]
     stated = listing([f"{label} = {value:.6g}" for label, value in zip(labels, point, strict=True)], 30)
-    note = f"Linearized by finite differences at the operating point {stated}; the values hold about {DIGITS} digits."
-    time_notes = _time_notes(sys, point, Slopes(slopes, errors), frozen_time)
-    notes = [note, *time_notes, *_balance_notes(sys, point, function(point), slopes)]
-    return [A, B, C, D], _accuracy(slopes, errors, n), notes
+    notes = [
+        f"Linearized by finite differences at the operating point {stated}; {_digits(slopes)}.",
+        *_doubt_notes(sys, slopes, labels),
+        *_time_notes(sys, point, slopes, frozen_time),
+        *_balance_notes(sys, point, values, slopes.values),
+    ]
+    return [A, B, C, D], _accuracy(slopes.values, slopes.errors, n), notes
+
+
+def with_sizes(sys: Any, op_point: Any) -> Any:
+    """Return a copy of the system, which takes the numbers of states and inputs that it lacks from the point."""
+    sized = copy.copy(sys)
+    if not isinstance(op_point, Mapping):  # A dict may leave variables out, and so tells no number.
+        with suppress(TypeError, ValueError):  # Reading the point will tell what is wrong with it.
+            x, u = _as_pair(op_point)
+            if sys.nstates is None:
+                sized.set_states(np.size(x))
+            if sys.ninputs is None:
+                sized.set_inputs(0 if u is None else np.size(u))
+    if not sized.nstates:
+        raise ModelError("The system has no states: give nlsys its states=.")
+    return sized
+
+
+def _precision(sys: Any, time: float, point: Floats) -> Floats:
+    """For x' and then y, that of the type in which the system's functions answer."""
+    answers = [np.ravel(law(time, *np.split(point.copy(), [sys.nstates]))) for law in (sys.dynamics, sys.output)]
+    precisions = [np.finfo(answer.dtype).eps if answer.dtype.kind == "f" else 0 for answer in answers]
+    return np.repeat(np.array(precisions, float), [len(answer) for answer in answers])
+
+
+def _nudged(sys: Any, time: float, point: Floats, nudge: float) -> Callable[[Floats], Floats]:
+    """The system's function, with the last digits of the point, and of parameters that are right angles, changed."""
+    # Each variable gets its own nudge, so that a difference of two moves too.
+    shift = nudge * np.random.default_rng(0).uniform(1, 2, len(point)) * point
+    # Other parameters stay, since the function may compare them with a constant.
+    angles = {name: value * (1 + nudge) for name, value in sys.params.items() if _is_right_angles(value)}
+    return lambda place: _derivatives_and_outputs(sys, time, place + shift, angles)
+
+
+def _is_right_angles(value: Any) -> bool:
+    return isinstance(value, float) and 1 < abs(value) < 100 and abs(math.sin(2 * value)) < 1e-13
+
+
+def _refusal(sys: Any, fault: NoSlope, labels: list[str]) -> ModelError:
+    row = printable(_row_label(sys, fault.row))
+    by = "" if fault.column is None else f" by {printable(labels[fault.column])}"
+    if isinstance(fault, Undecided):
+        return ModelError(
+            f"Steps of different lengths disagree on whether {row} has a slope{by}: long ones show one, and short "
+            "ones none. Compute in double precision, take out any quantizer, or move the point away from a kink."
+        )
+    return ModelError(
+        f"{row} has no derivative{by} at the operating point (a kink, a jump or no finite value): choose another point."
+    )
+
+
+def _digits(slopes: Slopes) -> str:
+    """Say how many digits the entries hold."""
+    is_entry = slopes.values != 0
+    relative_errors = slopes.errors[is_entry] / np.abs(slopes.values[is_entry])
+    digits = np.clip(np.round(-np.log10(relative_errors)), 1, DIGITS)
+    if (digits >= DIGITS - 1).all():  # Every bound allows for rounding in the last digit.
+        return f"the values hold about {DIGITS} digits"
+    return f"the least accurate value is sure to about {count(int(digits.min()), 'digit')}"
+
+
+def _doubt_notes(sys: Any, slopes: Slopes, labels: list[str]) -> list[str]:
+    notes = []
+    if slopes.is_disputed.any():
+        entries = [f"{_row_label(sys, row)} by {labels[column]}" for row, column in np.argwhere(slopes.is_disputed)]
+        notes.append(
+            f"Steps of different lengths disagree on the slope of {listing(entries, 5)}. A kink or a sharp bend is "
+            "close: the slope at the point is taken, and the answers hold only for moves that stay short of it."
+        )
+    if slopes.is_coarse.any():
+        rows = [_row_label(sys, row) for row in np.flatnonzero(slopes.is_coarse).tolist()]
+        notes.append(f"Rounding in {listing(rows, 5)} is coarser than double precision, and may hide a weak slope.")
+    return notes
 
 
 def _time_notes(sys: Any, point: Floats, slopes: Slopes, frozen_time: float | None) -> list[str]:
@@ -83,17 +158,18 @@ def _accuracy(slopes: Floats, errors: Floats, n: int) -> Accuracy:
     return Accuracy(float(relative), {name: read_entries(name, block) for name, block in blocks.items()})
 
 
-def _derivatives_and_outputs(sys: Any, time: float, point: Floats) -> Floats:
+def _derivatives_and_outputs(sys: Any, time: float, point: Floats, params: Any = None) -> Floats:
     """Return x' and then y."""
     x, u = point[: sys.nstates], point[sys.nstates :]
     try:
         # The user's functions get copies, since they may write to their arguments.
-        derivatives = np.asarray(sys.dynamics(time, x.copy(), u.copy()), complex).ravel()
-        outputs = np.asarray(sys.output(time, x.copy(), u.copy()), complex).ravel()
+        derivatives = np.asarray(sys.dynamics(time, x.copy(), u.copy(), params), complex).ravel()
+        outputs = np.asarray(sys.output(time, x.copy(), u.copy(), params), complex).ravel()
     except Exception as error:
+        remedy = "correct it, or choose another point" if len(u) else "correct it, or give nlsys its inputs="
         raise ModelError(
             f"The system's own function fails at the operating point ({type(error).__name__}: "
-            f"{printable(error)[:200]}): correct it, or choose another point."
+            f"{printable(error)[:200]}): {remedy}."
         ) from error
     if len(derivatives) != sys.nstates:
         raise ModelError(
@@ -125,13 +201,10 @@ def _without_time(op_point: Any, labels: list[str]) -> tuple[Any, float | None]:
 def _read_point(sys: Any, op_point: Any, labels: list[str]) -> Floats:
     """Accept (x, u), an OperatingPoint, or a dict by label. What is not given is 0."""
     try:
-        if hasattr(op_point, "states"):
-            point = _point_from_pair(sys, op_point.states, op_point.inputs)
-        elif isinstance(op_point, Mapping):
+        if isinstance(op_point, Mapping):
             point = _point_from_labels(op_point, labels)
         else:
-            x, u = op_point
-            point = _point_from_pair(sys, x, u)
+            point = _point_from_pair(sys, *_as_pair(op_point))
     except ModelError:
         raise  # It is a ValueError too, and already names an unknown label.
     except (TypeError, ValueError, OverflowError):
@@ -143,6 +216,11 @@ def _read_point(sys: Any, op_point: Any, labels: list[str]) -> Floats:
     if not np.isfinite(point).all():
         raise ModelError("op_point holds NaN or infinity: give finite values.")
     return point
+
+
+def _as_pair(op_point: Any) -> tuple[Any, Any]:
+    x, u = (op_point.states, op_point.inputs) if hasattr(op_point, "states") else op_point
+    return x, u
 
 
 def _point_from_labels(values: Mapping[Any, Any], labels: list[str]) -> Floats:

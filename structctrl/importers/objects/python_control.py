@@ -9,7 +9,7 @@ from ..._progress import stage
 from ...errors import ModelError
 from ...model.system import DescriptorSystem, data_of, system_from
 from ..origin import with_feedthrough, with_origin
-from .nonlinear import linearize
+from .nonlinear import linearize, with_sizes
 
 NO_REALIZATION = (
     "A {} has no state equations, and structure belongs to a realization: give the state-space model "
@@ -29,6 +29,7 @@ def from_control(sys: Any, *, op_point: Any = None) -> DescriptorSystem:
     op_point : pair, control.OperatingPoint or dict, optional
         Where to linearize a nonlinear system: ``(x0, u0)``, the result of ``find_operating_point``,
         or a dict by label in which anything missing is 0. Its key ``"t"`` freezes time. A linear system needs none.
+        In a pair, a bare 0 stands for all zeros. A pair also tells the sizes that ``nlsys`` was not given.
 
     Returns
     -------
@@ -40,11 +41,23 @@ def from_control(sys: Any, *, op_point: Any = None) -> DescriptorSystem:
     ------
     ModelError
         If `sys` has no state equations, as a transfer function has none. Also if a nonlinear system
-        has no operating point, has a kink, a jump or no finite value there, or has slopes that vary with time.
+        has no operating point, has a kink, a jump or no finite value there, or has slopes that vary with time;
+        or if it is rounded so coarsely that a slope can be neither confirmed nor ruled out.
 
     See Also
     --------
     DescriptorSystem.to_control : The way back.
+
+    Notes
+    -----
+    Central differences are taken at 18 or more step sizes, and short steps overrule long ones. A note says where they
+    disagree, as beside a kink, and where rounding is coarser than double precision. Values keep up to 9 digits.
+    A slope is lost where it lies below the rounding of its equation's other terms, and a kink within about 1e-8 of
+    the variable's size may not be told from one at the point. Single precision can go unnoticed where the function
+    answers in doubles. For such models use `from_sympy` or `from_casadi`.
+
+    The system is also tried at a dozen times, from a microsecond to days. A term in time alone gets a note.
+    A short pulse between the times tried is not seen.
 
     Examples
     --------
@@ -70,6 +83,7 @@ def from_control(sys: Any, *, op_point: Any = None) -> DescriptorSystem:
         A, B, C, D = sys.A, sys.B, sys.C, sys.D
         accuracy, notes = None, []
     elif isinstance(sys, control.NonlinearIOSystem):
+        sys = with_sizes(sys, op_point)
         (A, B, C, D), accuracy, notes = linearize(sys, op_point)
     else:
         raise ModelError(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...errors import ModelError
 from ...graph.csr import Floats, Ints
+from ..nearby import sizes
 from .differences import NoSlope, Slopes, jacobian
 
 # From microseconds to days, and no round numbers, so that neither a late step nor a period slips through.
@@ -29,7 +30,7 @@ def find_time_dependence(
 ) -> TimeDependence:
     """Compare ``function(t, point)`` with its value at time 0, where it has the slopes `first`."""
     # At the point itself sin(t)·u is always 0, so the function is tried beside it too.
-    beside = point + 1e-3 * _sizes(point) * np.random.default_rng(0).uniform(1, 2, len(point))
+    beside = point + 1e-3 * sizes(point) * np.random.default_rng(0).uniform(1, 2, len(point))
     nrows = len(first.values)
 
     def probe(time: float) -> Floats:
@@ -47,10 +48,6 @@ def find_time_dependence(
     return TimeDependence(np.flatnonzero(varies), np.empty(0, np.int32))
 
 
-def _sizes(point: Floats) -> Floats:
-    return np.where(point == 0, 1, np.abs(point))
-
-
 def _value_or_nan(function: Callable[[float, Floats], Floats], time: float, point: Floats, size: int) -> Floats:
     try:
         return function(time, point)
@@ -64,6 +61,6 @@ def _rows_with_other_slopes(function: Callable[[Floats], Floats], point: Floats,
     except NoSlope:  # Rounding may be the cause, so this proves nothing.
         return np.empty(0, np.int32)
     # A huge term in time alone, such as t³ after days, drowns the slopes in its rounding error.
-    drowned = 1e-9 * np.abs(function(point))[:, None] / _sizes(point)
+    drowned = 1e-9 * np.abs(function(point))[:, None] / sizes(point)
     allowance = 10 * (first.errors + later.errors) + 1e-6 * np.abs(first.values) + drowned
     return np.flatnonzero((np.abs(later.values - first.values) > allowance).any(axis=1))

@@ -21,14 +21,17 @@ def from_sympy(
     ----------
     equations : list, or dict with labels as keys
         Each an ``Eq``, or an expression that equals zero; explicit, implicit or algebraic, in any order.
-        Higher derivatives add states, whose defining equations are ``fixed``.
+        Higher derivatives add states, whose defining equations are ``fixed``. Without a label, an equation that alone
+        holds one derivative is named after it. An unknown function such as ``friction(v)`` is a generic law.
     states : list of functions of time
         The unknowns, algebraic ones included. There must be as many as there are equations.
     inputs : list of functions of time
         What the controller sets. The equations may not hold their derivatives.
     outputs : list or dict of expressions, optional
         What is measured, in terms of the states, their derivatives and the inputs. ``Eq(y, expression)`` gives
-        an output the label y. A derivative that is no state, such as an acceleration, adds an algebraic variable.
+        an output the label y. A derivative that is no state, such as an acceleration, adds an algebraic variable
+        and the ``fixed`` equation ``def[x'']``. That changes neither the finite modes nor the verdict on
+        controllability, but can make ``controllable_at_infinity`` false.
     op_point : dict, optional
         Values of variables and parameters, by object or by label. Derivatives default to 0, and
         anything else stays generic. Without it, nonlinear equations are linearized at a generic point.
@@ -48,6 +51,18 @@ def from_sympy(
     --------
     from_mechanics : Equations of motion from sympy.physics.mechanics.
     load : The same equations as text, in a model file.
+
+    Notes
+    -----
+    A float that is a multiple of 15° to rounding, such as ``numpy.pi``, is taken as exact. Terms that cancel to the
+    rounding of their floats are zero; at most, that is a sum below 2e-12 of its terms. Fractions are exact.
+
+    An entry is zero if it is so for all values of its symbols. Identities of rational, trigonometric and exponential
+    functions are settled exactly at random points. Others go to ``simplify`` if the entry has at most 40 operations,
+    and some 600 terms when multiplied out. An entry that stays undecided counts as nonzero and gets a caution.
+
+    A note says so where an equation is off balance at the operating point by more than 1e-5 of its terms, plus 1e-9.
+    An equation that holds a variable without a value is not judged.
 
     Examples
     --------
@@ -80,13 +95,15 @@ def from_mechanics(method: Any, inputs: Any = None, *, op_point: Any = None) -> 
     inputs : list of functions of time, optional
         By default, all functions of time that are no coordinates or speeds.
     op_point : dict or list of dicts, optional
-        As in `from_sympy`. Speeds count as derivatives, and so default to 0.
+        As in `from_sympy`. Speeds count as derivatives, and so default to 0. Lagrange multipliers (``lam1``, ...)
+        stay generic unless given.
 
     Returns
     -------
     DescriptorSystem
         Its variables are the coordinates, the speeds and any Lagrange multipliers. Kinematic equations and
-        constraints are ``fixed``, since no force can act on them.
+        constraints are ``fixed``, since no force can act on them. Constraints stay algebraic, so K is singular and
+        the finite modes are those of the mechanism.
 
     Raises
     ------

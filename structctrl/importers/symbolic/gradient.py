@@ -12,9 +12,11 @@ from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from ...model.symbolic.algebra import apply
-from ...model.symbolic.cells import is_finite
+from ...model.symbolic.cells import is_finite, with_exact_angle
+from .rounding import ROUNDING, error_of, rounded_sum
 
 # Stand-ins for slopes that do not exist. They drop out where they are multiplied by zero, as in x·|x|,
 # and are an error where they stay.
@@ -35,7 +37,10 @@ class Gradient:
         self._point = point
         # Every subexpression met so far. A variable has the slope 1 by itself, and a parameter has none.
         self._known: dict[Any, tuple[Any, Slopes]] = {}
+        # The relative error of the floats in each one's value and slopes. It is 0 where there are none.
+        self._errors: dict[Any, float] = {}
         for leaf, value in point.items():
+            self._errors[leaf] = ROUNDING * value.has(sympy.Float)
             self._known[leaf] = value, ({leaf: sympy.S.One} if leaf in variables else {})
 
     def __call__(self, node: Any) -> tuple[Any, Slopes]:
@@ -46,16 +51,26 @@ class Gradient:
 
     def _visit(self, node: Any) -> tuple[Any, Slopes]:
         if node.is_Atom:  # A number, or a parameter that stays a symbol.
+            self._errors[node] = ROUNDING * node.is_Float
             return node, {}
         if not all(isinstance(argument, sympy.Expr) for argument in node.args):
-            return self._leave_to_sympy(node)
+            value, slopes = self._leave_to_sympy(node)
+            self._errors[node] = 4 * ROUNDING * any(part.has(sympy.Float) for part in (value, *slopes.values()))
+            return value, slopes
         values, argument_slopes = zip(*map(self, node.args), strict=True)
-        slopes = _chain_rule(node, values, argument_slopes)
+        if isinstance(node, TrigonometricFunction):
+            values = tuple(map(_as_angle, values))
+        error = self._errors[node] = error_of(node, values, [self._errors[argument] for argument in node.args])
+        slopes = _chain_rule(node, values, argument_slopes, error)
         if node.is_Mul and _only_steep_factors_vanish(values, argument_slopes):
             slopes = dict.fromkeys(slopes, STEEP)
-        # At its jump a step has no one value, whatever sympy's convention is. That value is the slope of x·sign(x).
-        at_jump = isinstance(node, _STEP_FUNCTIONS) and values[0].is_zero
-        value = KINK if at_jump else apply(node.func, values)
+        if node.is_Add:
+            value, self._errors[node] = rounded_sum(values, error)
+        elif isinstance(node, _STEP_FUNCTIONS) and values[0].is_zero:
+            # At its jump a step has no one value, whatever sympy's convention is. That value is the slope of x·sign(x).
+            value = KINK
+        else:
+            value = apply(node.func, values)
         return value, {variable: slope for variable, slope in slopes.items() if slope != 0}
 
     def _leave_to_sympy(self, node: Any) -> tuple[Any, Slopes]:
@@ -69,7 +84,12 @@ class Gradient:
         return value, {variable: _slope_at(in_symbols, symbol, values) for variable, symbol in stand_ins.items()}
 
 
-def _chain_rule(node: Any, values: Sequence[Any], argument_slopes: Sequence[Slopes]) -> Slopes:
+def _as_angle(value: Any) -> Any:
+    """Floats may add up to a right angle, as 0.4 and π/2 - 0.4 do."""
+    return with_exact_angle(value.evalf()) if value.is_number and value.has(sympy.Float) else value
+
+
+def _chain_rule(node: Any, values: Sequence[Any], argument_slopes: Sequence[Slopes], error: float) -> Slopes:
     """Sum, over the node's arguments, its slope by the argument times the argument's slope by each variable."""
     terms = defaultdict(list)
     for position, inner_slopes in enumerate(argument_slopes):
@@ -80,7 +100,7 @@ def _chain_rule(node: Any, values: Sequence[Any], argument_slopes: Sequence[Slop
             # A factor of zero tames a steep slope, as in x·√x. A flat function need not: cos(√x) has the slope -1/2.
             stays_steep = outer == 0 and not node.is_Mul and inner.has(STEEP)
             terms[variable].append(STEEP if stays_steep else outer * inner)
-    return {variable: sympy.Add(*summands) for variable, summands in terms.items()}
+    return {variable: rounded_sum(summands, error)[0] for variable, summands in terms.items()}
 
 
 def _only_steep_factors_vanish(values: Sequence[Any], factor_slopes: Sequence[Slopes]) -> bool:

@@ -53,9 +53,12 @@ def read_exact_value(option: str, key: Any, value: Any) -> Any:
 
 def read_value(option: str, key: Any, value: Any) -> Any:
     """Like `read_exact_value`, for a value that may be an angle."""
-    expression = read_exact_value(option, key, value)
+    return with_exact_angle(read_exact_value(option, key, value))
+
+
+def with_exact_angle(expression: Any) -> Any:
+    """sin(numpy.pi) is 1e-16, which would be an entry; so a float that is a multiple of 15° is taken as exact."""
     if expression.is_Float and 0.1 < abs(expression) < 1000:
-        # sin(numpy.pi) is 1e-16, which would be an entry; so a multiple of 15° is taken as exact.
         steps = round(float(expression) * 12 / math.pi)
         if math.isclose(float(expression), steps * math.pi / 12, rel_tol=1e-15):
             return sympy.pi * steps / 12

@@ -80,3 +80,19 @@ def test_all_four_matrices_equal_the_derivatives(op_point):
 def test_bad_operating_points(op_point, cause):
     with pytest.raises(sc.ModelError, match=cause):
         sc.from_control(nonlinear(np.sin), op_point=op_point)
+
+
+@pytest.mark.parametrize("sizes", [{"states": 2}, {}])
+def test_sizes_that_nlsys_was_not_given_come_from_the_point(sizes):
+    plant = control.nlsys(lambda t, x, u, params: [x[1] * u[0], u[1] - x[0]], **sizes)
+    system = sc.from_control(plant, op_point=([1, 2], [3, 4]))
+    assert (system.A.tolist(), system.B.tolist()) == ([[0, 3], [-1, 0]], [[2, 0], [0, 1]])
+    assert system.input_labels == ("u[0]", "u[1]")
+    assert plant.ninputs is None
+
+
+def test_a_dict_cannot_tell_the_number_of_inputs():
+    with pytest.raises(sc.ModelError, match="give nlsys its inputs="):
+        sc.from_control(control.nlsys(lambda t, x, u, params: u[0] - x, states=1), op_point={"x[0]": 1})
+    free = control.nlsys(lambda t, x, u, params: -x, states=1)
+    assert [sc.from_control(free, op_point=point).ninputs for point in ({}, (0, None), (0, []))] == [0, 0, 0]
