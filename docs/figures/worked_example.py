@@ -52,7 +52,7 @@ def draw_plant(ax, unreachable, catchments):
     for name, state in catchments.items():
         x, y = PLACES[state]
         ax.add_patch(FancyBboxPatch((x - 0.35, y - 0.55), 0.7, 0.9, "round,pad=0.08", fc=CATCHMENT, ec=INK, zorder=0))
-        ax.text(x, y - 0.85, f"catchment {name}", ha="center", va="center")
+        ax.text(x, y - 0.85, f"source set {name}", ha="center", va="center")
 
 
 def draw_matching(ax, catchments):
@@ -71,7 +71,7 @@ def draw_matching(ax, catchments):
     ax.set_yticks(range(len(STATES)), [f"{state}'" for state in STATES])
     ax.tick_params(length=0, labelsize=12)
     ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(STATES) - 0.5, -0.5), aspect="equal")
-    ax.set_title("(b) [A | B] and a column for each catchment", loc="left")
+    ax.set_title("(b) [A | B] and a column for each source set", loc="left")
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=2, frameon=False, markerscale=0.75)
 
 

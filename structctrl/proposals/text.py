@@ -11,6 +11,7 @@ import numpy as np
 from .._progress import stage
 from .._text import LIST_SLACK, count, listing, printable
 from ..graph.csr import NO_INTS, Ints
+from ..model.design_options import DESIGN_KEYS
 from ..model.labels import Labels
 from ..structure.apparent_roles import ApparentRoles
 from ..structure.cautions import importer_cautions
@@ -132,8 +133,8 @@ def _noun(problem: Problem) -> str:
 def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
     data = problem.data
     notes = []
-    if problem.kind == "couplings" and data.design:
-        notes.append(f"The model file's [design] table sets the default for: {', '.join(data.design)}.")
+    if problem.kind == "couplings" and (from_file := [key for key in data.design if key in DESIGN_KEYS]):
+        notes.append(f"The model file's [design] table sets the default for: {', '.join(from_file)}.")
     if not problem.structure.regular:
         notes.append("The model is ill-posed, so the couplings also make the pencil A - sK regular.")
     if problem.kind == "couplings" and problem.new_ports:

@@ -1,7 +1,7 @@
 """The requirements at a random point of a prime field: exact for whole numbers, and for almost all values of symbols.
 
 With M = K (A - σK)⁻¹, the inputs reach the span R of B, MB, M²B, … The finite modes are those on which M is
-invertible, and the lost ones are the finite rows that are zero on R (docs/theory.md).
+invertible, and the lost ones are the finite rows that are zero on R.
 """
 
 from __future__ import annotations

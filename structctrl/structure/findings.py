@@ -14,9 +14,12 @@ class Finding(Result):
     Attributes
     ----------
     kind : str
-        ``"overdetermined"``, ``"underdetermined"``, ``"rank"``, ``"unreachable"``, ``"values"``
-        (faults); ``"undecided"``, ``"tiny"``, ``"margin"``, ``"mended"``, ``"source"`` (cautions);
-        ``"algebraic"`` (a note).
+        The faults are ``"unreachable"`` (dynamics are cut off from the inputs), ``"rank"`` (equations outnumber their
+        variables and inputs), ``"overdetermined"`` and ``"underdetermined"`` (the model is ill-posed), and ``"values"``
+        (the values lose more than the pattern). The cautions are ``"undecided"`` (a symbolic entry may be zero),
+        ``"tiny"`` (the verdict hangs on entries 1e-9 of their row), ``"margin"`` (it is below 1e-12; a fault where a
+        mode is lost only within rounding), ``"mended"`` (a structural proposal fails with the values), and ``"source"``
+        (the file may misstate the model). ``"algebraic"`` is a note: a part is cut off, but has no dynamics.
     severity : {"fault", "caution", "note"}
         A fault is a reason for a no, a caution may undo the answer, and a note needs no action.
     message, remedy : str

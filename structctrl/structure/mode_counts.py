@@ -1,4 +1,4 @@
-"""Finer facts about a regular pencil, each from a cheapest matching (docs/theory.md).
+"""Finer facts about a regular pencil, each from a cheapest matching.
 
 A matching of all rows is one term of a determinant. Each matched position where K has an entry can give that term
 a factor s, and each *K-only* position, where A has none, must. So the highest power of s is the most positions of

@@ -1,8 +1,14 @@
-"""Find the entries and inputs whose single loss breaks condition R, Z or N (docs/theory.md).
+"""Find the entries and inputs whose single loss breaks condition R, Z or N of docs/theory.md.
 
 Checking every loss afresh would take quadratic time. The DM partitions settle R and Z for all losses at once, and
 the dominators settle N for most. The rest, which only a singular K leaves, are *suspects* and are checked one by one,
 mostly on a small part of the system.
+
+An entry is needed for R or Z if it is a 1×1 block of that graph. For N, an arc from a variable to an equation cuts
+something off only if it is the sole way in, and that matters if the equation dominates a dynamic block. An algebraic
+equation may also lose the very variable that it sets. That closes off some rows only if all cycles through it pass its
+immediate dominator. Those rows use one variable that is set elsewhere, whose row dominates them all, so each test needs
+only the subtree of the topmost row that dominates the equation.
 """
 
 from __future__ import annotations

@@ -194,7 +194,8 @@ class ValueCheck(SideCheck):
         For numbers, each finite mode with its ``eigenvalue``, ``damping``, ``frequency``, main ``variables``, and the
         strengths of the ``inputs`` and ``outputs``. The slowest are first; a very large model has only those.
     margin : float or None
-        About the least relative change of the entries that loses a mode. None for symbols, or without modes.
+        An estimate, from the twelve weakest modes, of a relative change of the entries that loses one where it stands.
+        A smaller change may lose a mode by moving it. None for symbols, or without modes.
     reason : str
         The answer in a sentence, or why there is none.
     findings : tuple of Finding

@@ -81,7 +81,9 @@ class Mode(Result):
     variables : tuple of str
         The variables that take most part in it.
     inputs, outputs : mapping
-        For each label, how strongly that input moves the mode or that output sees it, from 0 to 1.
+        For each label, how strongly that input moves the mode or that output sees it: from 0 for a lost mode to 1 for
+        the mode that it serves best. That is ``|w b| / |w K|`` for the left vector w in balanced units, less for a mode
+        that is faster than the typical one. A mode is weak below 1e-6. Strengths rank modes, and are no gains.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Restrict a model to the states in which its lost quantities are zero (docs/theory.md).
+"""Restrict a model to the states in which its lost quantities are zero.
 
 The lost modes give weights W on the equations, and quantities Q x with Q = W K that stay at zero once they are.
 So Q x = 0 is solved for some variables, which are then put into the model; and as many equations, which W shows to

@@ -1,4 +1,4 @@
-"""Constraints that rule out a choice of couplings which leaves a dynamic block unreached (docs/theory.md).
+"""Constraints that rule out a choice of couplings which leaves a dynamic block unreached.
 
 There are exponentially many, so the integer program gets only those that one of its answers violates.
 """

@@ -1,4 +1,4 @@
-"""The integer program for priced couplings and ill-posed models (docs/theory.md).
+"""The integer program for priced couplings and ill-posed models.
 
 It has a binary for each listed candidate, and a *wildcard* for each row that has a row price. A wildcard
 stands for any couplings into its row, so the program is a relaxation that never lists n² positions.

@@ -1,4 +1,4 @@
-"""The null spaces of the lost eigenvalues, by exact arithmetic in a prime field (docs/theory.md).
+"""The null spaces of the lost eigenvalues, by exact arithmetic in a prime field.
 
 With S = A + BF - shift·K for a random F, a lost eigenvalue λ is the eigenvalue 1/(λ - shift) of M = K S⁻¹, and its
 null vectors are M's left eigenvectors. λ need not lie in the field. So the roots of one irreducible factor of degree

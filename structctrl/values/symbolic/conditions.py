@@ -1,4 +1,4 @@
-"""The conditions on a model's symbols under which it loses a further mode (docs/theory.md).
+"""The conditions on a model's symbols under which it loses a further mode.
 
 The staircase reduction holds for all values at which none of its pivots vanishes. So each condition is a factor of
 a pivot. Most such factors are harmless, and an exact test at a random zero of each tells which are not.
