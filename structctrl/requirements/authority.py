@@ -6,11 +6,13 @@ repeated one it is the least such ratio over its null vectors.
 
 from __future__ import annotations
 
+from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.csr import NO_INTS, Bools, Floats
+from ..graph.csr import NO_INTS, Bools, Floats, Ints
 from ..values.numeric.arrays import Array, as_dense, orthonormal_rows, unit_rows
 from ..values.numeric.clusters import Cluster
 from ..values.numeric.inverse_iteration import Budget
@@ -20,7 +22,9 @@ from ..values.numeric.rank_test import null_vectors_at
 from ..values.record import ModeRecord, plain, total
 from ..values.tolerances import NEGLIGIBLE, NOISE
 from .chains import INDEPENDENT, Chains, beyond, unseen
-from .question import Question, split_rows, tolerance_of, without_noise
+from .question import Question, tolerance_of, without_noise
+
+_SURELY_SHOWS = 1e-6  # A smaller share of a computed vector may be its error, and gets the full test.
 
 
 class Share(NamedTuple):
@@ -49,109 +53,116 @@ class Authority:
 
     def __init__(self, question: Question, units: Floats) -> None:
         assert question.test is not None
-        self._question, self._units = question, units
+        self._question, self._test, self._units = question, question.test, units
         self._model = model = question.test.model
-        harm, is_real = question.setting.harm, question.test.is_real
-        clusters = [cluster for cluster in model.clusters if cluster.centre.imag >= 0 or not is_real]
-        clusters = [cluster for cluster in clusters if not harm.excuses(model.as_stored[cluster.members])]
-        self._lost = question.test.share(np.flatnonzero(units), clusters).lost
-        self._other_side = model.original or model.dual
-        # Errors spread a Jordan chain into eigenvalues with a vector each. The test without ports joins them again.
-        spread = [cluster for cluster in clusters if len(np.unique(model.as_stored[cluster.members])) > 1]
-        self._joined = question.test.share(NO_INTS, spread).lost if spread else ()
-        self._hidden: tuple[ModeRecord, ...] = ()
-        if not question.is_dual and len(question.named) < question.model.states.size:
-            shares = [(cluster, self._share_of_named(cluster)) for cluster in clusters]
+        self._nearest_mode = cache(lambda eigenvalue: model.nearest_modes(eigenvalue, 1)[0])
+        clusters = [cluster for cluster in model.clusters if cluster.centre.imag >= 0 or not self._test.is_real]
+        clusters = [each for each in clusters if not question.setting.harm.excuses(model.as_stored[each.members])]
+        self._lost = question.always_lost if units.all() else self._test.share(np.flatnonzero(units), clusters).lost
+
+        self._hidden: tuple[ModeRecord, ...] = ()  # The motions that show in no named variable.
+        if len(question.named) < question.model.states.size:
+            motions = model if question.is_dual else model.dual
+            shares = [(cluster, _share_of(question.named, motions, cluster)) for cluster in clusters]
             clusters = [cluster for cluster, share in shares if share != 0]
-            least = tolerance_of(question.test)
+            least = max(tolerance_of(self._test), _SURELY_SHOWS)
             unclear = [cluster for cluster, share in shares if share is None or 0 < share < least]
-            self._hidden = unseen(model, question.named, unclear).lost if unclear else ()
+            self._hidden = unseen(model.original or model, question.named, unclear).lost if unclear else ()
+            clusters = [
+                cluster for cluster in clusters if total(self._in(cluster, self._hidden)) < len(cluster.members)
+            ]
+
+        # The test without ports loses every mode, and so gives whole Jordan chains.
+        wanted = [cluster for cluster in clusters if len(cluster.members) > 1 and self._needs_its_chains(cluster)]
+        self._whole = self._test.share(NO_INTS, wanted).lost if wanted else ()
         self._reaches = [reach for reach in map(self._reach, clusters) if len(reach.needed)]
 
     def shares(self, is_working: Bools) -> list[Share]:
         """For each eigenvalue that matters, the least first."""
         return sorted((_share(reach, is_working) for reach in self._reaches), key=lambda share: share.authority)
 
+    def _needs_its_chains(self, cluster: Cluster) -> bool:
+        """Where errors have spread them into eigenvalues with a vector each, or only some links count."""
+        is_spread = len(np.unique(self._model.as_stored[cluster.members])) > 1
+        return is_spread or bool(self._in(cluster, self._lost) or self._in(cluster, self._hidden))
+
     def _reach(self, cluster: Cluster) -> _Reach:
-        question, model = self._question, self._model
-        assert question.test is not None
-        eigenvalue = plain(model.as_stored[cluster.members].mean())
-        joined, lost = self._in(cluster, self._joined), self._in(cluster, self._lost)
-        if total(joined) == len(cluster.members):
-            eigenvalue, vectors = plain(np.mean([each.eigenvalue for each in joined])), self._balanced(joined)
+        model, whole = self._model, self._in(cluster, self._whole)
+        if total(whole) == len(cluster.members):
+            eigenvalue, vectors = plain(np.mean([each.eigenvalue for each in whole])), self._rows(whole, "null_vectors")
         else:
-            vectors = _null_vectors(model, cluster)
-        has_chains = len(vectors) < len(cluster.members)
-
-        # What all ports together lose has no share to keep.
-        vectors, known = (self._of_what_shows(rows, cluster) for rows in (vectors, self._balanced(lost)))
-        if len(known):
-            rest = np.linalg.svd(vectors - vectors @ known.conj().T @ known, full_matrices=False)[2]
-            vectors = rest[: max(len(vectors) - len(known), 0)]
-
-        needed, needless = np.eye(len(vectors)), np.empty((0, len(vectors)))
-        if question.is_dual:
-            needed, needless = split_rows(without_noise(vectors)[:, question.named])
-        excitations, hiding = np.vstack([needless, needed]) @ vectors @ question.test.balanced_B, len(needless)
-        if question.is_dual and has_chains and (hiding or lost) and len(question.named) < vectors.shape[1]:
-            excitations, hiding = self._along_chains(cluster, lost) or (excitations, hiding)
+            eigenvalue, vectors = plain(model.as_stored[cluster.members].mean()), _null_vectors(model, cluster)
+        if len(whole) == 1 and len(vectors) < whole[0].count == len(cluster.members):
+            excitations, needless = self._along_chains(cluster, whole[0])
+        else:
+            excitations, needless = self._of_eigenvectors(cluster, vectors)
         excitations = excitations * np.resize(self._units, excitations.shape[1])
         rows = orthonormal_rows(excitations) if excitations.size else np.empty((0, len(self._units)))
         # Several null vectors have no one place.
-        variables = main_variables(model.original or model, cluster.members)[: 3 * (len(vectors) == 1)]
-        return _Reach(
-            eigenvalue, tuple(dict.fromkeys(question.model.states.pick(variables))), rows[hiding:], rows[:hiding]
-        )
+        variables = main_variables(model.original or model, cluster.members)[: 3 * (len(excitations) == 1)]
+        names = tuple(dict.fromkeys(self._question.model.states.pick(variables)))
+        return _Reach(eigenvalue, names, rows[needless:], rows[:needless])
 
-    def _share_of_named(self, cluster: Cluster) -> float | None:
-        """In the motion of a simple eigenvalue. None for a repeated one, which may show in a later link of a chain."""
-        if len(cluster.members) > 1:
-            return None
-        return float(np.abs(without_noise(_null_vectors(self._other_side, cluster))[:, self._question.named]).max())
+    def _of_eigenvectors(self, cluster: Cluster, vectors: Array) -> tuple[Array, int]:
+        """Their excitations, and how many of the first are needless. What all ports lose has no share to keep."""
+        lost = self._rows(self._in(cluster, self._lost), "null_vectors")
+        vectors, lost = self._of_what_shows(vectors, cluster), self._of_what_shows(lost, cluster)
+        if len(lost):
+            rest = np.linalg.svd(vectors - vectors @ lost.conj().T @ lost, full_matrices=False)[2]
+            vectors = rest[: max(len(vectors) - len(lost), 0)]
+        needless = beyond(self._needless(cluster, "null_vectors"), lost)
+        rows = np.vstack([needless, beyond(vectors, needless)]) if len(needless) else vectors
+        return rows @ self._test.balanced_B, len(needless)
+
+    def _along_chains(self, cluster: Cluster, whole: ModeRecord) -> tuple[Array, int]:
+        """The same for the first links that count: a speed stands in for the load on it, or for its needless angle."""
+        span, lost = (
+            self._of_what_shows(self._rows(records, "span"), cluster)
+            for records in ([whole], self._in(cluster, self._lost))
+        )
+        if not len(span):
+            return span @ self._test.balanced_B, 0
+        chains = Chains(self._test, span, whole.eigenvalue)
+        needless = beyond(self._needless(cluster, "span"), lost)
+        links = np.vstack([needless, chains.next_links(np.vstack([lost, needless]))]) @ span.conj().T
+        # A later link also shows in the ports' derivatives, through the needless links before it.
+        longest = min(whole.count - len(whole.null_vectors), len(needless)) + 1
+        derivatives, excitations = [], span @ self._test.balanced_B
+        for order in range(longest):
+            if order and np.abs(links).max() <= NEGLIGIBLE * np.abs(chains.steps).max() ** order:
+                break
+            derivatives.append(links @ excitations)
+            links = links @ chains.steps
+        return np.hstack(derivatives), len(needless)
+
+    def _needless(self, cluster: Cluster, which: str) -> Array:
+        """For the outputs: the motions that they need not see."""
+        return self._rows(self._in(cluster, self._hidden) if self._question.is_dual else [], which)
 
     def _of_what_shows(self, vectors: Array, cluster: Cluster) -> Array:
-        """The combinations whose quantities stay the same along the motions that show in no named variable."""
+        """For the inputs: the combinations whose quantities stay the same along the hidden motions."""
         model, hidden = self._model, self._in(cluster, self._hidden)
-        if not (hidden and len(vectors)):
+        if self._question.is_dual or not (hidden and len(vectors)):
             return vectors
         motions = orthonormal_rows(np.vstack([record.span for record in hidden]) / model.units.variables)
         quantities = as_dense(vectors @ model.pencil.K0)
         directions, sizes, _ = np.linalg.svd(quantities @ motions.T / np.linalg.norm(quantities, 2))
-        changing = len(vectors) if total(hidden) >= len(cluster.members) else np.count_nonzero(sizes > INDEPENDENT)
-        return np.asarray(directions[:, changing:].conj().T @ vectors)
+        return np.asarray(directions[:, np.count_nonzero(sizes > INDEPENDENT) :].conj().T @ vectors)
 
-    def _balanced(self, records: list[ModeRecord]) -> Array:
-        """Orthonormal rows for their null vectors."""
+    def _rows(self, records: list[ModeRecord], which: str) -> Array:
+        """Orthonormal rows in balanced units, for their "null_vectors" or their "span"."""
         units = self._model.units.equations
-        return orthonormal_rows(
-            np.vstack([np.empty((0, len(units))), *(each.null_vectors for each in records)]) / units
-        )
-
-    def _along_chains(self, cluster: Cluster, lost: list[ModeRecord]) -> tuple[Array, int] | None:
-        """What the outputs show of the needless links, and of the first ones beyond them; and how many are needless."""
-        test, named = self._question.test, self._question.named
-        assert test is not None
-        whole, hidden = (self._in(cluster, unseen(self._other_side, each, [cluster]).lost) for each in (NO_INTS, named))
-        if len(whole) != 1 or not hidden:
-            return None
-        chains = Chains(test, whole[0].span, whole[0].eigenvalue)
-        unneeded, unshown = (
-            chains.balanced(np.vstack([whole[0].span[:0], *(record.span for record in records)]))
-            for records in (hidden, lost)
-        )
-        needless = beyond(unneeded, unshown)
-        needed = beyond(chains.next_links(unneeded), np.vstack([unshown, needless]))
-        links, shown = np.vstack([needless, needed]) @ chains.rows.conj().T, chains.rows @ test.balanced_B
-        derivatives = []
-        for _ in range(whole[0].count - len(whole[0].null_vectors) + 1):
-            derivatives.append(links @ shown)
-            links = links @ chains.steps
-            if np.abs(links).max(initial=0) <= NEGLIGIBLE * np.abs(chains.steps).max() ** len(derivatives):
-                break
-        return np.hstack(derivatives), len(needless)
+        return orthonormal_rows(np.vstack([np.empty((0, len(units))), *map(attrgetter(which), records)]) / units)
 
     def _in(self, cluster: Cluster, records: tuple[ModeRecord, ...]) -> list[ModeRecord]:
-        return [record for record in records if self._model.nearest_modes(record.eigenvalue, 1)[0] in cluster.members]
+        return [record for record in records if self._nearest_mode(record.eigenvalue) in cluster.members]
+
+
+def _share_of(named: Ints, motions: NumericModel, cluster: Cluster) -> float | None:
+    """In the motion of a simple eigenvalue. None for a repeated one, which may show in a later link of a chain."""
+    if len(cluster.members) > 1:
+        return None
+    return float(np.abs(without_noise(_null_vectors(motions, cluster))[:, named]).max())
 
 
 def _null_vectors(model: NumericModel, cluster: Cluster) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..graph.csr import Ints
-from ..values.numeric.arrays import Array, as_dense, orthonormal_rows, side_by_side
+from ..values.numeric.arrays import Array, as_dense, side_by_side
 from ..values.numeric.clusters import Cluster
 from ..values.numeric.entry_errors import Uncertain
 from ..values.numeric.input_test import InputTest
@@ -37,19 +37,15 @@ def beyond(rows: Array, known: Array) -> Array:
 
 
 class Chains:
-    """Rows W that span whole chains at z, in balanced units and orthonormal. W (A - zK) = `steps` W K."""
+    """Orthonormal rows W in balanced units that span whole chains at z. W (A - zK) = `steps` W K."""
 
-    def __init__(self, test: InputTest, span: Array, z: complex) -> None:
-        self._test, pencil, n = test, test.model.pencil, span.shape[1]
-        self.rows = self.balanced(span)
-        changes, quantities = (as_dense(self.rows @ matrix)[:, :n] for matrix in (pencil.at(z), pencil.K0))
+    def __init__(self, test: InputTest, rows: Array, z: complex) -> None:
+        self._test, self.rows, pencil = test, rows, test.model.pencil
+        changes, quantities = (as_dense(rows @ matrix) for matrix in (pencil.at(z), pencil.K0))
         self.steps: Array = changes @ np.linalg.pinv(quantities)
 
-    def balanced(self, span: Array) -> Array:
-        return orthonormal_rows(span / self._test.model.units.equations)
-
     def next_links(self, known: Array) -> Array:
-        """The eigenvectors that there would be if these balanced chains were taken out of the model."""
+        """The eigenvectors that there would be if these chains were taken out of the model."""
         rest = beyond(self.rows, known) @ self.rows.conj().T
         directions, sizes, _ = np.linalg.svd(rest @ self.steps @ rest.conj().T)
         is_an_end = sizes <= np.sqrt(self._test.accuracy) * self._test.model.units.rate

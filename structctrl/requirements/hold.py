@@ -95,11 +95,12 @@ class Hold(Estimate):
         """The needed variables whose drift would undo a tie."""
         assert self.test is not None
         model, tolerance = self.test.model, tolerance_of(self.test)
-        ties, others = split_rows(self.weights(lost))
-        quantities = without_noise(lost / model.units.equations @ model.pencil.K0)
+        rows = without_noise(lost / model.units.equations)
+        ties, others = split_rows(rows[:, self.named])
+        quantities = rows @ model.pencil.K0
 
         def changes(motions: Array, combinations: Array) -> Array:
-            found = motions @ (combinations @ quantities).T
+            found = motions @ without_noise(combinations @ quantities).T
             return np.where(np.abs(found) > tolerance, found, 0)
 
         # A motion that changes another lost quantity, such as a constant load, is none that an input can bring about.

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..errors import ModelError
 from ..graph.csr import NO_INTS, Bools, Floats, Ints
-from ..values.numeric.arrays import echelon_form, unit_rows
+from ..values.numeric.arrays import echelon_form, orthonormal_rows, unit_rows
 from ..values.numeric.input_test import InputTest
 from ..values.tolerances import NEGLIGIBLE
 from .chains import Chains
@@ -41,8 +41,8 @@ class Equilibria:
         self.is_sure = drift.is_complete and not (at_rest.undecided or unmoved.undecided)
         self._equations = np.empty((0, len(limits)))
         if at_rest.lost:
-            chains = Chains(test, at_rest.lost_span, float(test.model.discrete))
-            integrators = chains.next_links(chains.balanced(unmoved.lost_span))
+            rows, known = (orthonormal_rows(each.lost_span / test.model.units.equations) for each in (at_rest, unmoved))
+            integrators = Chains(test, rows, float(test.model.discrete)).next_links(known)
             if len(integrators):
                 self._equations = unit_rows(_excitations(integrators, test) * units)
         self._lowest, self._off, self._highest = (

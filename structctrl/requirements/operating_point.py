@@ -148,9 +148,8 @@ class OperatingPoint:
         # Ignored variables stay where a named output shows them.
         n, asked = self.data.states.size, self._asked
         named = np.union1d(asked.steer, asked.hold)
-        model, needed = self._without_ignored(
-            derived.with_outputs_as_variables(self._with_extra_inputs, named[named >= n])[0]
-        )
+        outputs = named[(named >= n) & bool(len(asked.ignore))]
+        model, needed = self._without_ignored(derived.with_outputs_as_variables(self._with_extra_inputs, outputs)[0])
         limits = np.vstack([asked.limits, np.tile([-np.inf, 0, np.inf], (len(self._extra.inputs), 1))])
         test = readings_of(model, None, self._setting.stated).inputs.rounded
         equilibria = None if test is None else Equilibria(test, needed, limits)

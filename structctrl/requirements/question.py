@@ -88,7 +88,7 @@ class Question(ABC):
         if self.test is None:
             rounded = Answer(None, "the model is ill-posed within rounding, or beyond the range of floating point")
         else:
-            test = self.test_of(ports, self._always_lost)
+            test = self.test_of(ports, self.always_lost)
             rounded = self._in_floating_point(test)
             if rounded.passed and not test.lost:
                 return rounded
@@ -153,7 +153,8 @@ class Question(ABC):
         return list(filter(self.tests, self.test.model.clusters))
 
     @cached_property
-    def _always_lost(self) -> tuple[ModeRecord, ...]:
+    def always_lost(self) -> tuple[ModeRecord, ...]:
+        """What all ports together lose."""
         assert self.test is not None
         return self.test_of(np.arange(self.test.B.values.shape[1])).lost
 

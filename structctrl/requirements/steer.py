@@ -37,14 +37,15 @@ class Steer(Question):
         harmful = [harmful[position] for position in worst_first(harmful, test.model.discrete)]
         lost = [*harmful, *(record for record in test.lost if record not in harmful)]
         held, modes = self._quantities(np.vstack([record.span for record in lost])), total(harmful)
-        sums, combinations = self._at_fault(held, modes, test, tolerance_of(test))
+        sums, combinations = self._at_fault(held, modes, test, tolerance_of(test), NEGLIGIBLE)
         if not len(sums):
             if test.undecided and not self._is_named.all():
                 return Answer(None, "a mode that may be lost could not be decided")
-            # Balancing magnifies absolute errors, at most by this much.
-            equations, variables, rate = test.model.units
-            at_worst = min(10 * test.model.atol * equations.max() * variables.max() / rate, 0.1)
-            if at_worst > tolerance_of(test) and len(self._at_fault(held, modes, test, at_worst)[0]):
+            # A pass must not rest on what errors can explain. Balancing magnifies absolute ones, at most by this much.
+            units = test.model.units
+            magnified = test.model.atol * units.equations.max() * units.variables.max() / units.rate
+            at_worst = max(tolerance_of(test), min(10 * magnified, 0.1))
+            if at_worst > NEGLIGIBLE and len(self._at_fault(held, modes, test, at_worst, at_worst)[0]):
                 return Answer(None, "at this accuracy, a mode that is lost may or may not tie them together")
             return Answer(True)
         if np.abs(combinations).max() < HALF_THE_DIGITS:
@@ -89,13 +90,17 @@ class Steer(Question):
         """Those whose quantities hold named variables only."""
         return np.asarray(record.null_vectors[~self._quantities(record.null_vectors)[:, ~self._is_named].any(axis=1)])
 
-    def _at_fault(self, lost: Array, harmful: int, test: InputTest, tolerance: float) -> tuple[Array, Array]:
+    def _at_fault(
+        self, lost: Array, harmful: int, test: InputTest, tolerance: float, least_effect: float
+    ) -> tuple[Array, Array]:
         """As `_unmoved`, without the sums of harmless modes alone. The `harmful` ones come first."""
-        sums, combinations = self._unmoved(lost, test, tolerance)
+        if test.model.atol:
+            lost = np.where(np.abs(lost) > tolerance, lost, 0)
+        sums, combinations = self._unmoved(lost, test, tolerance, least_effect)
         at_fault, _ = split_rows(without_noise(sums)[:, :harmful])
         return at_fault @ sums, at_fault @ combinations
 
-    def _unmoved(self, lost: Array, test: InputTest, tolerance: float) -> tuple[Array, Array]:
+    def _unmoved(self, lost: Array, test: InputTest, tolerance: float, least_effect: float) -> tuple[Array, Array]:
         """The sums of lost quantities that the named variables can express, and those combinations of them."""
         model = test.model
         if len(model.eigenvalues) == len(self._is_named) or not lost[:, ~self._is_named].any():
@@ -103,7 +108,7 @@ class Steer(Question):
             return sums, sums @ (lost * self._is_named)
 
         # Algebraic equations let some variables stand for others, so compare them on what the variables can be.
-        possible = self._possible_values(test)
+        possible = self._possible_values(test, least_effect)
         lengths = np.linalg.norm(possible[self.named], axis=1, keepdims=True)
         scales = (lengths > NEGLIGIBLE) / np.maximum(lengths, NEGLIGIBLE)
         named, wanted = scales * possible[self.named], lost @ possible
@@ -114,7 +119,7 @@ class Steer(Question):
         combinations[:, self.named] = sums @ coefficients * scales.T
         return sums, combinations
 
-    def _possible_values(self, test: InputTest) -> Array:
+    def _possible_values(self, test: InputTest, least_effect: float) -> Array:
         """Orthonormal columns for the finite modes, and for what the inputs and their derivatives add at once."""
         solve, index, finite = self._resolvent
         # What may be an error must not count as a way to move the variables.
@@ -124,7 +129,7 @@ class Steer(Question):
             columns.append(solve(K @ columns[-1]))
         responses = unit_rows(np.hstack(columns).T).T
         directions, sizes, _ = np.linalg.svd(responses - finite @ (finite.conj().T @ responses), full_matrices=False)
-        return np.hstack([finite, directions[:, sizes > tolerance_of(test)]])
+        return np.hstack([finite, directions[:, sizes > least_effect]])
 
     @cached_property
     def _resolvent(self) -> tuple[Any, int, Array]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy
-from scipy.linalg import block_diag, null_space
+from scipy.linalg import block_diag, eigh, orth
 from scipy.optimize import linprog
 from sympy.polys.matrices import DomainMatrix
 
@@ -173,12 +173,13 @@ def free_inputs(plant, limits, working, drifting):
     ]
 
 
-def authority(K, A, B, working, eigenvalue):
-    """√λmin(W B_T B_Tᴴ Wᴴ, W B Bᴴ Wᴴ), where the second matrix is not zero. None where all of it is."""
-    excitations = null_space((A - eigenvalue * K).T, 1e-9).T @ B
-    sizes, directions = np.linalg.eigh(excitations @ excitations.conj().T)
-    is_moved = sizes > 1e-12
-    if not is_moved.any():
+def authority(A, B, working, eigenvalue):
+    """√λmin(W B_T B_Tᴴ Wᴴ, W B Bᴴ Wᴴ), on the part of the plant that all inputs reach. None if W is empty there."""
+    reached = orth(np.hstack([np.linalg.matrix_power(A, power) @ B for power in range(len(A))]), 1e-11)
+    A, B = reached.T @ A @ reached, reached.T @ B
+    directions, sizes, _ = np.linalg.svd(A - eigenvalue * np.eye(len(A)))
+    excitations = directions[:, sizes < 1e-8].conj().T @ B
+    if not len(excitations):
         return None
-    kept = (directions[:, is_moved] / np.sqrt(sizes[is_moved])).conj().T @ excitations[:, list(working)]
-    return np.sqrt(max(np.linalg.eigvalsh(kept @ kept.conj().T)[0], 0))
+    kept = excitations[:, list(working)]
+    return np.sqrt(max(eigh(kept @ kept.conj().T, excitations @ excitations.conj().T)[0][0], 0))

@@ -26,7 +26,7 @@ def test_authority_follows_its_formula_in_any_units_of_the_variables(rng, kind):
         for check in sc.verify(system, Requirements(spare=1, decay=decay, limits=limits)).checks:
             working = [port for port in range(m) if not any(str(port) in name for name in check.failed)]
             harmful = {z for z in eigenvalues if algebra.matters(z, 0, decay)}
-            shares = [algebra.authority(np.eye(n), A, B * halves, working, z) for z in harmful]
+            shares = [algebra.authority(A, B * halves, working, z) for z in harmful]
             least = min((share for share in shares if share is not None), default=1)
             assert check.authority == pytest.approx(least, abs=1e-6), (A, B, decay, check)
 
@@ -37,7 +37,7 @@ def test_authority_on_swinging_modes_counts_those_that_show_in_a_named_variable(
         A[:3, 3:] = 0
         result = sc.verify((A, B), Requirements(steer=["x[0]", "x[2]"], spare=1, authority=0.5))
         for check, working in zip(result.checks[1:], ([1, 2], [0, 2], [0, 1]), strict=True):
-            least = min(algebra.authority(np.eye(6), A, B, working, z) for z in np.linalg.eigvals(A[:3, :3]))
+            least = min(algebra.authority(A, B, working, z) for z in np.linalg.eigvals(A[:3, :3]))
             assert check.authority == pytest.approx(least)
             assert check.passed == (least >= 0.5)
 
@@ -49,7 +49,16 @@ def test_a_speed_has_an_authority_though_the_eigenvector_holds_its_angle_alone()
     assert "barely met" in str(result)
 
 
-def test_so_has_the_speed_of_two_masses_that_move_as_one():
+def test_a_load_does_not_hide_the_authority_on_the_speed_that_it_acts_on():
+    plant = from_rates({"speed": {"load": -1, "drive": 1, "trim": 0.01}, "load": {}}, ["drive", "trim"])
+    for needs in ({"steer": True}, {"hold": "speed"}):
+        result = sc.verify(plant, Requirements(**needs, disturbances="load", spare=1, authority=0.1))
+        assert [(check.failed, check.authority) for check in result.failures] == [
+            (("drive",), pytest.approx(0.01, 1e-3))
+        ]
+
+
+def test_the_common_speed_of_two_masses_has_an_authority():
     rates = {"p1": {"v1": 1}, "p2": {"v2": 1}}
     rates["v1"] = {"p1": -3, "p2": 3, "thrust": 1, "ram": 1}
     rates["v2"] = {"p1": 3, "p2": -3, "ram": -0.99}

@@ -65,9 +65,10 @@ def test_the_parts_of_a_share_bound_the_authority_of_every_set(rng, kind, disgui
             assert trial.authority**2 <= share.parts[list(kept)].sum() + 1e-9, f"{case}: {share}: {kept}"
             tested += 1
 
-        # A set that fails has no authority. The converse is for `estimate` alone: a mode that no input moves may show
-        # in a variable that can be steered or held all the same.
-        if case.passes(range(len(case.ports))) and not (kind == "hold" and case.harm):
+        # A set that fails has no authority, unless it lacks an input that acts at once, and on no mode. The converse is
+        # for `estimate` alone: a mode that no input moves may show in a variable that is steered or held all the same.
+        acts_at_once = kind == "steer" and (case.plant.index or case.plant.D.any())
+        if case.passes(range(len(case.ports))) and not (acts_at_once or (kind == "hold" and case.harm)):
             for kept, trial in trials.items():
                 has_authority, passes = trial.authority > 1e-7, case.passes(kept)
                 assert has_authority == passes or (passes and kind != "estimate"), f"{case}: {kept}"

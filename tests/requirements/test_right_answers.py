@@ -103,7 +103,7 @@ def test_a_hexacopter_that_has_lost_a_rotor(rng, spins, fatal, accuracy):
     unlimited = sc.verify(plant, Requirements(spare=1), **accuracy)
     assert (unlimited.passed, len(unlimited.checks)) == (True, 7)
     exact = hexacopter(spins)
-    shares = [algebra.authority(exact.K, exact.A, exact.B, set(range(6)) - {rotor}, 0) for rotor in range(6)]
+    shares = [algebra.authority(exact.A, exact.B, set(range(6)) - {rotor}, 0) for rotor in range(6)]
     assert [check.authority for check in unlimited.checks[1:]] == pytest.approx(shares, rel=1e-3)
 
 
