@@ -56,13 +56,20 @@ class OperatingPoint:
                 if question.analysis.symbolic:
                     has, remedy = "has free symbols", "give them values with params"
                 raise ModelError(f"{keys[0]} needs numbers, but the model {has}: {remedy}, or leave {keys[0]} out.")
+        self._links_read_the_ignored = any(row.keys() & set(asked.ignore.tolist()) for row in extra.outputs)
         self._has_limits = bool(needs.limits)
         self._free_inputs: dict[bytes, Bools | None] = {}
         self._authorities: dict[Question, Authority] = {}
 
     def answer(self, question: Question, is_working: Bools, *, within_limits: bool = True) -> tuple[Answer, Bools]:
         """Also mark the ports that count: those that work, and are not held at a limit."""
-        answer = question.answer(np.flatnonzero(is_working))
+        if isinstance(question, Hold) and self._links_read_the_ignored:
+            # Such a link can give the ignored variables a way to drift, which is more than any actuator could do.
+            if is_working[self.data.inputs.size :].any():
+                return Answer(True), is_working
+            answer = question.answer(np.flatnonzero(is_working))._replace(demands=())
+        else:
+            answer = question.answer(np.flatnonzero(is_working))
         if question.is_dual or not (self._has_limits and within_limits) or answer.passed is False:
             return answer, is_working
         if self._equilibria is None:

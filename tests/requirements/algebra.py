@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy
-from scipy.linalg import block_diag, eigh, orth
+from scipy.linalg import block_diag, orth
 from scipy.optimize import linprog
 from sympy.polys.matrices import DomainMatrix
 
@@ -181,5 +181,5 @@ def authority(A, B, working, eigenvalue):
     excitations = directions[:, sizes < 1e-8].conj().T @ B
     if not len(excitations):
         return None
-    kept = excitations[:, list(working)]
-    return np.sqrt(max(eigh(kept @ kept.conj().T, excitations @ excitations.conj().T)[0][0], 0))
+    kept = orth(excitations.conj().T)[list(working)]  # Its singular values are the roots of those eigenvalues.
+    return np.linalg.svd(kept, compute_uv=False)[-1] if len(kept) >= kept.shape[1] else 0.0

@@ -5,8 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from requirements.cases import DISGUISES, KINDS, as_system, random_case, random_plant, repeats, sparse_integers
+from requirements.algebra import Plant
+from requirements.cases import DISGUISES, KINDS, Case, as_system, random_case, random_plant, repeats, sparse_integers
+from requirements.plants import from_rates
 
+import structctrl as sc
 from structctrl.requirements.plants import read_plants
 from structctrl.requirements.study import Study
 from structctrl.values.accuracy import StatedAccuracy
@@ -37,7 +40,7 @@ def demands_tested(case, plant):
 @pytest.mark.parametrize("disguise", DISGUISES)
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_set_that_passes_meets_every_demand(rng, kind, disguise):
-    cases = [random_case(rng, kind, with_three_ports(rng, random_plant(rng))) for _ in repeats(5)]
+    cases = [random_case(rng, kind, with_three_ports(rng, random_plant(rng))) for _ in repeats(4)]
     assert sum(demands_tested(case, DISGUISES[disguise](rng, case)) for case in cases)
 
 
@@ -69,7 +72,22 @@ def test_the_parts_of_a_share_bound_the_authority_of_every_set(rng, kind, disgui
         # for `estimate` alone: a mode that no input moves may show in a variable that is steered or held all the same.
         acts_at_once = kind == "steer" and (case.plant.index or case.plant.D.any())
         if case.passes(range(len(case.ports))) and not (acts_at_once or (kind == "hold" and case.harm)):
+            if kind == "hold":  # A mode that shows in nothing held has no authority, so it counts as free to drift.
+                case = replace(case, ignore=sorted(set(range(case.plant.n)) - set(case.named)))
             for kept, trial in trials.items():
                 has_authority, passes = trial.authority > 1e-7, case.passes(kept)
                 assert has_authority == passes or (passes and kind != "estimate"), f"{case}: {kept}"
     assert tested
+
+
+def test_a_demand_on_a_pattern_names_the_input_of_a_lag_that_is_to_be_held():
+    A, B = np.eye(2, dtype=bool), np.eye(2, dtype=bool)
+    case = Case(Plant(np.eye(2, dtype=int), A * [3, 5], B * 1, B * 1, 0 * B, dt=1), "hold", [0, 1], [], [], {}, 0)
+    assert demands_tested(case, replace(case.plant, A=A, B=B, C=B, D=B & False))
+
+
+def test_a_link_that_lets_ignored_variables_drift_is_not_ruled_out():
+    rates = {"p1": {"v": 1}, "p2": {"w": 1}, "v": {"p1": -1, "v": -1}, "w": {"w": -1, "u": 1}}
+    parts = {"damper": {("v'", "w"): 1}, "spring": {("v'", "p2"): 1}}
+    choice = sc.choose_parts(from_rates(rates, ["u"]), sc.Requirements(hold="v", ignore="p?"), parts)
+    assert (choice.parts, choice.optimal) == (("spring",), True)

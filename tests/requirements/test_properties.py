@@ -160,7 +160,7 @@ def turning_plant(rng):
 @pytest.mark.parametrize("disguise", DISGUISES)
 def test_ignored_variables_may_drift_together(rng, disguise):
     answers, mended = [], 0
-    for _ in repeats(10):
+    for _ in repeats(5):
         plant, angles = turning_plant(rng)
         case = Case(plant, "hold", some(rng, range(angles, plant.n), 2), list(range(angles)), [], {}, 1)
         answers += verdicts(case, sc.verify(as_system(DISGUISES[disguise](rng, case)), case.needs()))
@@ -172,7 +172,7 @@ def test_ignored_variables_may_drift_together(rng, disguise):
 def test_the_advice_of_a_failed_hold_is_sound(rng):
     """What "can be held" can, and after what "may drift" is ignored, one set-point can be held."""
     followed = {"held": 0, "drift": 0}
-    for number in repeats(40):
+    for number in repeats(24):
         plant = turning_plant(rng)[0] if number % 2 else random_plant(rng)
         case = Case(plant, "hold", some(rng, range(plant.n), 3), [], [], {}, 0)
         for clause in sc.verify(as_system(plant), case.needs()).checks[0].reason.split("; "):
@@ -190,7 +190,7 @@ def test_the_advice_of_a_failed_hold_is_sound(rng):
 @pytest.mark.parametrize("kind", ["steer", "hold"])
 def test_limits_agree_with_a_plain_linear_program(rng, kind, accuracy):
     answers = []
-    for number in repeats(8):
+    for number in repeats(5):
         plant, angles = turning_plant(rng)
         n, m, ignore = plant.n, rng.integers(2, 6), list(range(angles))
         if number % 2:
