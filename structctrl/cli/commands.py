@@ -193,11 +193,9 @@ def _as_plant(plants: dict[str, DescriptorSystem]) -> Any:
 
 
 def _with_notes(text: str, plants: Iterable[DescriptorSystem]) -> str:
-    """What the importers doubted and assumed, below a result that does not tell it."""
-    lines = []
-    for data in map(data_of, plants):
-        lines += [*(f"Caution: {each.message} {each.remedy}" for each in data.cautions), *data.notes]
-    return "\n".join([text, *map(printable, dict.fromkeys(lines))])
+    """What the importers assumed, below a result that does not tell it."""
+    notes = dict.fromkeys(note for plant in plants for note in plant.notes)
+    return "\n".join([text, *map(printable, notes)])
 
 
 def _load_model(args: argparse.Namespace, file: str | None = None) -> DescriptorSystem:

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from .._text import printable
+from .._text import LIST_SLACK, printable
 from ..model.data import Data
 from . import reasons
 from .reasons import series
@@ -133,4 +133,8 @@ def _at(case: str | None) -> str:
 
 def _short(names: Sequence[str]) -> str:
     text = ", ".join(map(printable, names))
-    return text if len(text) <= 40 or len(names) < 3 else f"{printable(names[0])} and {len(names) - 1:,} more"
+    return (
+        text
+        if len(text) <= 40 or len(names) <= 2 + LIST_SLACK
+        else f"{printable(names[0])} and {len(names) - 1:,} more"
+    )

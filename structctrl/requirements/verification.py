@@ -12,6 +12,7 @@ import numpy as np
 from .._result import Result
 from ..graph.csr import Bools
 from ..model.data import Data
+from ..structure.cautions import importer_cautions
 from ..values.accuracy import StatedAccuracy
 from ..values.analysis import ValueAnalysis
 from ..values.readings import readings_of
@@ -98,6 +99,7 @@ class Verification(Result):
     _tested: tuple[tuple[Data, bool], ...] = field(repr=False)  # The same for each question, and whether it is dual.
     _stated: StatedAccuracy
     _is_generic: bool
+    _from_importer: tuple[str, ...]  # Cautions that came with the model.
     _keys = ("passed", "checks", "failures", "cautions")
 
     def __bool__(self) -> bool:
@@ -123,12 +125,17 @@ class Verification(Result):
                 cautions.append(table.growing_caution(case, growing, dual))
         if self._needs.spare and not self._needs.limits and self._subjects.keys() - {"estimate"}:
             cautions.append("No limits were given, so the inputs that are left are taken to act both ways.")
-        if self._is_generic:
+        if self._is_generic and self.passed:
             cautions.append("This holds for almost all values. Equal parameters or a symmetry can still break it.")
         return tuple(cautions)
 
     def __repr__(self) -> str:
-        return table.as_text(headline(self), rows(self), self.cautions)
+        return table.as_text(headline(self), rows(self), printed_cautions(self))
+
+
+def printed_cautions(verification: Verification) -> tuple[str, ...]:
+    """A doubt that came with the model weighs on the requirements too."""
+    return (*verification.cautions, *verification._from_importer)
 
 
 def headline(verification: Verification) -> str:
@@ -161,7 +168,7 @@ def verification_of(study: Study, fitted: Mapping[bool, Bools]) -> Verification:
     order = {trial.question: number for number, trial in enumerate(trials) if not trial.failed}
     trials.sort(key=lambda trial: order[trial.question])
     # A mode that grows with nothing failed is among the cautions.
-    sides = {(trial.point, trial.question.is_dual) for trial in trials}
+    sides = dict.fromkeys((trial.point, trial.question.is_dual) for trial in trials)
     told = {(point, dual): len(point.growing(dual, fitted[dual])) for point, dual in sides}
     checks = tuple(_check(trial, study.needs, told[trial.point, trial.question.is_dual]) for trial in trials)
 
@@ -179,7 +186,14 @@ def verification_of(study: Study, fitted: Mapping[bool, Bools]) -> Verification:
         if question.has_numbers
     )
     is_generic = not all(trial.question.has_numbers for trial in trials)
-    return Verification(checks, study.needs, names, models, tested, study.plants.stated, is_generic)
+    from_importer = dict.fromkeys(
+        f"Caution: {caution.message} {caution.remedy}"
+        for point, dual in sides
+        for caution in importer_cautions(point.data, "outputs" if dual else "inputs")
+    )
+    return Verification(
+        checks, study.needs, names, models, tested, study.plants.stated, is_generic, tuple(from_importer)
+    )
 
 
 def _check(trial: Trial, needs: Requirements, growing_told: int) -> Check:

@@ -7,9 +7,6 @@ import tempfile
 
 from measure import models, table, timed
 
-# Reviews may take this many times as long as the demo.
-ALLOWED = 4
-ALLOWED_FOR = {"stykel_msd_index3_g600": 10}
 FROM_COLLECTIONS = ["ss_object_vibration", "compleib/CM3.mat", "fmi/dymola_aircraft_ecs"]
 
 
@@ -37,15 +34,15 @@ def first_run():
         warm_up = [sys.executable, "-c", "import flint, h5py, numba, scipy.io, scipy.optimize, scipy.sparse.linalg"]
         subprocess.run(warm_up, env=with_bytecode(scratch), check=True)
         demo = min(seconds("demo", *report, scratch=scratch) for _ in range(3))
-        yield "`demo -o`", demo, 1.0, ""
+        yield "`demo -o`", demo, 1.0
         # The other entries are networks, and a file without an input matrix.
         plants = [name for name, facts in expected.items() if "ninputs" in facts]
         for name in [*plants, *FROM_COLLECTIONS] if folder else []:
             elapsed = seconds("review", folder / name, *report, scratch=scratch)
-            yield f"`review -o` of {name}", elapsed, elapsed / demo, f"{ALLOWED_FOR.get(name, ALLOWED)} times"
+            yield f"`review -o` of {name}", elapsed, elapsed / demo
         if folder:
             elapsed = seconds("check", folder / "inlet_struct", scratch=scratch)
-            yield "`check` of inlet_struct", elapsed, elapsed / demo, "2.5 s"
+            yield "`check` of inlet_struct", elapsed, elapsed / demo
 
     with tempfile.TemporaryDirectory() as scratch:
-        table("Commands on a first run", ["command", "s", "times the demo", "aim"], rows(scratch))
+        table("Commands on a first run", ["command", "s", "times the demo"], rows(scratch))

@@ -186,3 +186,19 @@ def test_one_decomposition_serves_all_failure_cases(monkeypatch, rng):
     assert (len(result.checks), len(str(result).splitlines()), len(calls)) == (32, 5, 1)
     sc.verify(tuple(plant), Requirements(hold="y[0]", spare=2))
     assert len(calls) == 3  # The plant anew, and the plant with its integrator.
+
+
+def test_what_a_file_may_misstate_is_told_with_the_table(models):
+    unit = sc.load(models / "fmi" / "edge_discrete_input")
+    caution = next(each for each in sc.check_controllability(unit).findings if each.kind == "source")
+    assert str(sc.verify(unit)).count(caution.message) == 1
+
+
+def test_a_failure_of_a_pattern_is_not_hedged():
+    assert "almost all values" not in str(sc.verify((np.eye(2, dtype=bool), [1, 0])))
+    assert "almost all values" in str(sc.verify((np.eye(2, dtype=bool), [1, 1])))
+
+
+def test_a_doubt_does_not_deny_that_a_ringing_mode_decays():
+    ringing = sc.DescriptorSystem(A=[[-1, 0, 0], [0, -1e-8, 1], [0, -1, -1e-8]], B=[1, 1e-13, 0])
+    assert "2 modes that are hardly damped" in str(sc.verify(ringing))

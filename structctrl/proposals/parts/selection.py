@@ -20,7 +20,7 @@ from ...model.system import system_from
 from ...requirements.derived import restricted, with_outputs_as_variables
 from ...requirements.names import Asked, find_names
 from ...requirements.table import as_text, verdict
-from ...requirements.verification import Verification, rows, with_its_doubts
+from ...requirements.verification import Verification, printed_cautions, rows, with_its_doubts
 from ...structure.plot_bridge import plot_authority
 from .catalogue import Catalogue
 from .curve import Point, authority_curve
@@ -177,7 +177,7 @@ class Selection(Result):
         table = as_text(
             ("As it stands:", "With it:", "With them:")[min(len(self.parts), 2)],
             rows(self.verification),
-            self.verification.cautions,
+            printed_cautions(self.verification),
         )
         proof = [first, *(f"  {condition}" for condition in conditions)] if first else []
         return "\n".join([headline(self), *(f"  {line}" for line in lines), table, *proof])

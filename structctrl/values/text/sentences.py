@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..._text import count, listing
 from ..analysis import ValueAnalysis
 from ..floats import is_free_of_floats
-from ..record import total
+from ..record import growth_signs, total
 from .notation import expression_text, number_text
 from .wording import within_accuracy, words_for
 
@@ -44,7 +44,11 @@ def _all_but_lost(analysis: ValueAnalysis) -> str:
     modes = count(number, "further mode" if is_beside_a_loss else "mode")
     at = listing([number_text(doubt.eigenvalue) for doubt in analysis.doubts], 3)
     does, is_ = ("does", "is") if number == 1 else ("do", "are")
-    return f"{modes} that {does} not decay (at {at}) {is_} all but lost to the {words_for(analysis).port}s"
+    is_discrete = bool(analysis.data.dt)
+    # A damping ratio below the threshold of a doubt counts as none, although a fast mode may then decay quickly.
+    rings = all(doubt.eigenvalue.imag and growth_signs(doubt.eigenvalue, is_discrete) < 0 for doubt in analysis.doubts)
+    behaviour = f"{is_} hardly damped" if rings else f"{does} not decay"
+    return f"{modes} that {behaviour} (at {at}) {is_} all but lost to the {words_for(analysis).port}s"
 
 
 def about_guesses(analysis: ValueAnalysis) -> Iterator[str]:
