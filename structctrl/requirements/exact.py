@@ -14,7 +14,7 @@ from flint import nmod_mat
 
 from ..graph.csr import Bools, Ints
 from ..model.data import Data
-from ..values.exact.prime_field import matrices_at_random_point
+from ..values.exact.prime_field import matrices_at_random_point, reached_columns
 
 
 class ExactPlant:
@@ -36,7 +36,7 @@ class ExactPlant:
 
     def drift(self, needed: Ints) -> Any:
         """Columns K N for the motions N that show in none of these variables."""
-        seen = self._span((self._inverse * self._K).transpose(), self._picking(needed))
+        seen = reached_columns((self._inverse * self._K).transpose(), self._picking(needed))
         return self._K * _left_null_space(seen).transpose()
 
     def unmoved_combinations(self, inputs: Ints, variables: Ints) -> tuple[Bools, Bools]:
@@ -64,16 +64,7 @@ class ExactPlant:
 
     def _reached(self, inputs: Ints) -> Any:
         """Columns that span R."""
-        return self._span(self._M, self._B * _picking(self._B.ncols(), inputs, self._point.prime))
-
-    def _span(self, M: Any, B: Any) -> Any:
-        """Under random inputs, n steps of a sampled system pass through all that it can reach."""
-        column, columns = nmod_mat(self._n, 1, self._point.prime), []
-        for _ in range(self._n):
-            mixture = nmod_mat(B.ncols(), 1, [self._point.draw() for _ in range(B.ncols())], self._point.prime)
-            column = M * column + B * mixture
-            columns.append(column.entries())
-        return nmod_mat(columns, self._point.prime).transpose()
+        return reached_columns(self._M, self._B * _picking(self._B.ncols(), inputs, self._point.prime))
 
     def _picking(self, indices: Ints) -> Any:
         return _picking(self._n, indices, self._point.prime)

@@ -189,7 +189,7 @@ def test_one_decomposition_serves_all_failure_cases(monkeypatch, rng):
 
 
 def test_what_a_file_may_misstate_is_told_with_the_table(models):
-    unit = sc.load(models / "fmi" / "edge_discrete_input")
+    unit = sc.load(models / "fmi" / "jmodelica_empty_lists")
     caution = next(each for each in sc.check_controllability(unit).findings if each.kind == "source")
     assert str(sc.verify(unit)).count(caution.message) == 1
 

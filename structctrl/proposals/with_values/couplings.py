@@ -46,7 +46,9 @@ def cheapest_working_couplings(
             break
     if start and (best is None or _price(start, prices) < best.cost) and _may_work(plant, start):
         best = _tested(plant, start, prices) or best
-    if best is None or settled(bound, best.cost) < best.cost:
+    if with_overtime.passed and best is None:
+        raise no_answer_in_time()
+    if best is None or (settled(bound, best.cost) < best.cost and not deadline.passed):
         best, bound = _Positions(plant, prices, rows, best).search(best, bound, cuts, deadline)
     return best, settled(bound, best.cost), cuts
 

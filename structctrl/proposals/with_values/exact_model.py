@@ -19,12 +19,16 @@ Position = tuple[int, int]  # A row and a column of [A | B].
 
 
 class ExactModel:
-    """`spaces` are those of the model as it stands. Exact arithmetic must be able to decide it."""
+    """Exact arithmetic must be able to decide the model."""
 
     def __init__(self, data: Data) -> None:
         self._data = data
         self._point, (self._K, self._A, self._B) = matrices_at_random_point((data.K, data.A, data.B))
-        self.spaces = exact_null_spaces(self._K, self._A, self._B)
+
+    @cached_property
+    def spaces(self) -> list[ExactNullSpace]:
+        """Those of the model as it stands."""
+        return exact_null_spaces(self._K, self._A, self._B)
 
     @cached_property
     def K_is_invertible(self) -> bool:

@@ -1,8 +1,8 @@
 """The null spaces of the lost eigenvalues, by exact arithmetic in a prime field.
 
-With S = A + BF - shift·K for a random F, a lost eigenvalue λ is the eigenvalue 1/(λ - shift) of M = K S⁻¹, and its
-null vectors are M's left eigenvectors. λ need not lie in the field. So the roots of one irreducible factor of degree
-d are kept together: they share a space of g·d vectors, from which a row removes d.
+A lost eigenvalue λ is the eigenvalue 1/(λ - shift) of M = K (A - shift·K)⁻¹, on the rows that are zero on B, MB, M²B
+and so on. λ need not lie in the field. So the roots of one irreducible factor of degree d are kept together: they
+share a space of g·d vectors, from which a row removes d.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ import numpy as np
 from flint import nmod_mat, nmod_poly
 
 from ...graph.csr import Bools, Ints
+from ...values.exact.prime_field import reached_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,25 +84,23 @@ class ExactNullSpace:
 
 def exact_null_spaces(K: Any, A: Any, B: Any) -> list[ExactNullSpace]:
     """One space for each irreducible factor of the polynomial of the lost modes."""
-    n, prime = A.nrows(), A.modulus()
-    shift = random.Random("shift").randrange(prime)
+    shift = random.Random("shift").randrange(A.modulus())
     shifted = A - K * shift
     try:
-        open_loop = shifted.solve(K)
+        M = K * shifted.inv()
     except ZeroDivisionError:
         vectors = _left_kernel(shifted)
         return [ExactNullSpace(vectors, None, vectors.nrows(), factor=None)]
-    M = K * (shifted + B * _random_matrix(B.ncols(), n, prime, seed="feedback")).inv()
-
-    # The lost modes are those that feedback leaves in place. A root at 0 is an infinite mode.
-    _, powers = open_loop.charpoly().gcd(M.charpoly()).factor()
-    factors = sorted((factor for factor, _ in powers if int(factor[0])), key=str)
-    if not factors:
+    lost = _left_kernel(reached_columns(M, B))
+    if not lost.nrows():
         return []
+    on_lost = _restricted(M, lost)
+    _, powers = on_lost.charpoly().factor()
+    factors = sorted((factor for factor, _ in powers if int(factor[0])), key=str)  # A root at 0 is an infinite mode.
 
     # Halve the list of factors again and again, so that the matrices shrink quickly.
     spaces = []
-    pending = [(factors, _unit_columns(n, range(n), prime), M)]
+    pending = [(half, lost, on_lost) for half in _halves(factors)]
     while pending:
         factors, vectors, action = pending.pop()
         kernel = _left_kernel(_evaluated(math.prod(factors), action))
@@ -110,9 +109,13 @@ def exact_null_spaces(K: Any, A: Any, B: Any) -> list[ExactNullSpace]:
             dimension = kernel.nrows() // factors[0].degree()
             spaces.append(ExactNullSpace(vectors, action, dimension, _in_terms_of_s(factors[0], shift)))
         else:
-            half = len(factors) // 2
-            pending += [(factors[:half], vectors, action), (factors[half:], vectors, action)]
+            pending += [(half, vectors, action) for half in _halves(factors)]
     return spaces
+
+
+def _halves(factors: list[Any]) -> list[list[Any]]:
+    middle = len(factors) // 2
+    return [half for half in (factors[:middle], factors[middle:]) if half]
 
 
 def _in_terms_of_s(factor: Any, shift: int) -> Any:

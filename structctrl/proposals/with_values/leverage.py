@@ -15,7 +15,7 @@ from .balanced_model import BalancedModel
 from .null_spaces import Array
 
 _NOISE = 1e-12
-_MOST_WORK = 8e9  # Eigenvalues times n³: some seconds of singular value decompositions.
+_MOST_WORK = 4e9  # Eigenvalues times n³: some seconds of singular value decompositions.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ def leverages_of(model: BalancedModel, lost: Sequence[ModeRecord], *, with_colum
     leverages = []
     for number, mode in enumerate(sorted(lost, key=lambda mode: -len(mode.null_vectors)), 1):
         left, right = orthonormal_rows(mode.null_vectors / model.row_units), None
-        if with_columns and number * model.n**3 <= _MOST_WORK:
+        if with_columns and (number - 0.5) * model.n**3 <= _MOST_WORK:
             right = np.linalg.svd(model.pencil_at(mode.eigenvalue))[2][model.n - len(left) :]
         leverages.append(Leverage(left, right, len(left)))
     return leverages

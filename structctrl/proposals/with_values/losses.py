@@ -14,6 +14,7 @@ from .exact_model import ExactModel, Position
 from .exact_null_spaces import ExactNullSpace
 from .null_spaces import NullSpace, RoundedNullSpace, remaining
 
+QUICK_UP_TO = 300  # Variables. Beyond this a value check, or the exact null vectors, take seconds.
 _ROOTS_UP_TO = 40  # Variables. Beyond this, exact eigenvalues are not worth their time just for a name.
 
 
@@ -27,6 +28,11 @@ class Losses:
     @cached_property
     def spaces(self) -> list[NullSpace]:
         """Every answer must mend all of these. An eigenvalue may stand twice, once from each arithmetic."""
+        analysis = self._analysis
+        if analysis.data.states.size > QUICK_UP_TO and not analysis.settled_exactly and analysis.rounded is not None:
+            found = sum(len(mode.null_vectors) for mode in analysis.rounded.lost)
+            if found >= (analysis.exact_count or 0):  # The exact vectors would take long, and add nothing.
+                return self.rounded_spaces
         return [*(self._exact_spaces or ()), *self._binding_rounded_spaces]
 
     @cached_property

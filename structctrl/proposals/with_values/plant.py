@@ -22,7 +22,7 @@ from .balanced_model import BalancedModel
 from .exact_model import Position
 from .gains import GainSizes, rounded, varied_factors
 from .leverage import Leverage, leverages_of
-from .losses import Losses
+from .losses import QUICK_UP_TO, Losses
 from .null_spaces import Unmendable
 
 Gains = tuple[Any, ...]
@@ -105,7 +105,7 @@ class Plant(ABC):
 
     def working_gains(self, positions: Sequence[Position]) -> Gains | None:
         """The first gains with which the goal is met, of a few that are tried."""
-        if self.analysis.symbolic or not positions or self._is_dedicated(positions):
+        if self.analysis.symbolic or not positions or self._is_dedicated(positions) or self.n > QUICK_UP_TO:
             attempts = 1
         elif self.goal.depends_on_gains and self.n <= _MANY_ATTEMPTS_UP_TO:
             attempts = 16  # A coupling may move a mode that it cannot control, but only some gains make it decay.
