@@ -141,6 +141,9 @@ def _notes(problem: Problem, solution: Solution) -> tuple[str, ...]:
         notes.append(f"The system has no inputs, so one is added: {data.inputs.label(0)}.")
     if problem.kind == "couplings" and (solution.columns < problem.structure.n).any():
         notes.append("A coupling acts one way. A pipe or a spring acts both ways: give it to choose_parts as a link.")
+    needs = problem.goal.own_needs
+    if problem.new_ports and not problem.words.dual and needs is not None and needs.limits:
+        notes.append("The new inputs are taken to act both ways, without limits.")
     if solution.size and not problem.words.dual and (harm := _roles(problem).caution(solution.rows)):
         notes.append(f"Caution: {harm}")
     # A doubt that came with the model weighs on the proposal as much as on the verdict.

@@ -75,6 +75,7 @@ class _Found(NamedTuple):
     obstacle: str | None = None
     why_actuators: str | None = None  # Given where the proposal adds actuators in place of couplings.
     is_infeasible: bool = False
+    note: str | None = None
 
 
 def work_out_choices(
@@ -167,7 +168,7 @@ class _Search:
         ):
             others = self._try(place_sensors, needs, fixed=constants)
             if others.proposal and others.proposal.cost == found.proposal.cost:
-                return others
+                return others._replace(note="Constants, such as biases, are taken as impossible to measure.")
         return found
 
     def _for_inputs(self, side: Side, goal: str) -> _Found:
@@ -234,7 +235,7 @@ def _choice(kind: Literal["mend", "accept"], inputs: _Found, outputs: _Found, no
         couplings=None if inputs.why_actuators else inputs.proposal,
         actuators=inputs.proposal if inputs.why_actuators else None,
         sensors=outputs.proposal,
-        notes=(*notes, *filter(None, [inputs.why_actuators])),
+        notes=(*notes, *filter(None, [inputs.why_actuators, outputs.note])),
         obstacles=tuple(dict.fromkeys(filter(None, [inputs.obstacle, outputs.obstacle]))),
     )
 

@@ -1,4 +1,4 @@
-"""Measure structctrl and its peers in one run, and print the tables of docs/performance.md.
+"""Measure structctrl and its peers in one run, and print the figures of docs/performance.md and more.
 
 python tests/benchmarks/run.py [section ...]
 """
@@ -20,12 +20,12 @@ import tasks
 SECTIONS = {
     function.__name__: function
     for function in (
+        parts.parts,  # First, since a new process starts from the peak memory of this one.
         *(peers.verdicts, peers.decomposition, scale.million, scale.explaining, scale.ten_million, scale.startup),
         *(rounding.rounded_verdicts, rounding.robots, rounding.clear_yes, rounding.floating_point),
         *(tasks.core, tasks.proposals, tasks.importers, tasks.review),
         first_run.first_run,
         mending.mending,
-        parts.parts,
         readers.readers,
     )
 }

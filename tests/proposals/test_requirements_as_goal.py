@@ -144,3 +144,8 @@ def test_a_grid_of_more_variables_than_exact_arithmetic_takes(models):
 
 def test_a_coupling_says_once_that_it_acts_one_way():
     assert str(sc.propose_couplings((-np.eye(3), np.ones(3)), goal="controllable")).count("acts one way") == 1
+
+
+def test_a_new_input_is_said_to_have_no_limits():
+    boat = sc.DescriptorSystem(A=[[0]], B=[1], inputs=["ahead"])
+    assert "without limits" in str(sc.place_actuators(boat, goal=Requirements(limits={"ahead": (0, 1)})))
