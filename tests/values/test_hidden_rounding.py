@@ -33,6 +33,13 @@ def test_single_precision_does_not_hide_a_conserved_momentum(stored_as):
     assert sc.check_values((A, B), rtol=0).numerically_controllable
 
 
+def test_rtol_0_turns_the_guess_off_beyond_exact_arithmetic_too(monkeypatch):
+    monkeypatch.setattr("structctrl.values.analysis.MAX_EXACT_VARIABLES", 2)
+    Q = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    plant = (Q @ np.diag([1, -1, -2]) @ Q.T).astype(np.float32), (Q @ [0, 1, 1]).astype(np.float32)
+    assert [lost_count(sc.check_values(plant, rtol=rtol)) for rtol in (None, 0)] == [1, 0]
+
+
 @pytest.mark.parametrize("rates", [(1234567.5, 1234567.75), (2.0**-30, 2.0**-30 + 2.0**-60), (1 / 3, 1 / 3 + 1e-9)])
 def test_double_precision_keeps_its_digits(rates):
     assert sc.check_values((-np.diag(rates), [1, 1])).numerically_controllable
