@@ -1,6 +1,7 @@
 """The requirements in rational arithmetic, by their definitions in docs/theory.md. Nothing here uses structctrl."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 import sympy
@@ -55,6 +56,11 @@ def kernel(matrix):
     if not matrix.shape[0]:
         return rational(np.eye(size))
     return rational(np.zeros((size, 0))) if matrix.rank() == size else matrix.nullspace().transpose().to_dense()
+
+
+def as_floats(fractions):
+    """The oldest python-flint cannot convert its fractions."""
+    return np.vectorize(lambda value: float(Fraction(str(value))), otypes=[float])(fractions)
 
 
 def basis(columns):
@@ -155,8 +161,8 @@ def free_inputs(plant, limits, working, drifting):
 
     The equilibria are those that all inputs together can reach. The columns `drifting` are inputs without limits.
     """
-    reached = basis(subspaces(plant.K, plant.A, plant.B, 0)[1]).astype(float)
-    equations = np.hstack([plant.B, (plant.A - bool(plant.dt) * plant.K) @ reached, drifting.astype(float)])
+    reached = as_floats(basis(subspaces(plant.K, plant.A, plant.B, 0)[1]))
+    equations = np.hstack([plant.B, (plant.A - bool(plant.dt) * plant.K) @ reached, as_floats(drifting)])
     bounds = [(None, None)] * equations.shape[1]
     for port, (lowest, trim, highest) in enumerate(limits):
         bounds[port] = (lowest - trim, highest - trim) if port in working else (-trim, -trim)

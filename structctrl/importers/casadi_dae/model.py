@@ -9,7 +9,7 @@ from typing import Any
 
 import casadi
 import numpy as np
-from casadi.tools.structure import CasadiStructured, msymStruct, struct_symSX
+from casadi.tools import struct_symMX, struct_symSX
 
 from ..._text import count, listing, printable, suggestion
 from ...errors import ModelError
@@ -87,7 +87,7 @@ def names_of(symbols: Any) -> list[str]:
 
 def _with_names(given: Any, symbols: Any) -> Any:
     """A struct_symMX is one vector called V. Its twin in SX bears the names of the entries."""
-    return struct_symSX(given).cat if isinstance(given, msymStruct) else symbols
+    return struct_symSX(given).cat if isinstance(given, struct_symMX) else symbols
 
 
 def _symbol_type(dae: Mapping[str, Any]) -> Any:
@@ -114,7 +114,7 @@ def _parts(given: Any) -> list[Any]:
     if isinstance(given, np.ndarray) and given.dtype == object:
         given = list(given.ravel(order="F"))
     parts = given if isinstance(given, list | tuple) else [given]
-    return [part.cat if isinstance(part, CasadiStructured) else part for part in parts]
+    return [getattr(part, "cat", part) for part in parts]
 
 
 def _as_value(part: Any) -> Any:
