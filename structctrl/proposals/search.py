@@ -20,7 +20,7 @@ from .._program import Deadline, Program, settled
 from ..graph.csr import Bools, Floats
 
 _ROUNDS_BEFORE_GREEDY = 2
-_OVERTIME = 3.0  # Seconds. A first answer is worth these.
+OVERTIME = 3.0  # Seconds. A first answer is worth these.
 _SLACK = 1e-12
 _NEARLY = 1e-9
 
@@ -100,7 +100,7 @@ class Search:
                 best = min(best, candidate, key=self.cost)
             elif (round_ >= first_greedy or deadline.passed) and bound < self.cost(best):
                 is_first = round_ <= first_greedy
-                until = Deadline(max(deadline.left, 0) + _OVERTIME) if is_first else deadline
+                until = Deadline(max(deadline.left, 0) + OVERTIME) if is_first else deadline
                 starts = [np.zeros_like(candidate)] * bool(is_first and candidate.any()) + [candidate]
                 for start in starts:
                     best = min(best, self._completed(start, bound, self.cost(best), until), key=self.cost)

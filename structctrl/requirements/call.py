@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from .._progress import stage
 from .._text import printable
 from ..errors import ModelError
@@ -76,8 +74,7 @@ def verify(
                 raise ModelError(
                     f'The link "{printable(part.name)}" has no gain: give it one in params, or leave it out of parts.'
                 )
-        everything = {False: np.ones(plants.first.inputs.size, bool), True: np.ones(plants.first.outputs.size, bool)}
-        return verification_of(Study(plants, needs_for(plants, needs), plants.gains), everything)
+        return verification_of(Study(plants, needs_for(plants, needs), plants.gains), plants.all_ports)
 
 
 def needs_for(plants: Plants, needs: Any) -> Requirements:

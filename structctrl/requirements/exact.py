@@ -14,7 +14,8 @@ from flint import nmod_mat
 
 from ..graph.csr import Bools, Ints
 from ..model.data import Data
-from ..values.exact.prime_field import matrices_at_random_point, reached_columns
+from ..values.exact.prime_field import matrices_at_random_point
+from ..values.exact.subspaces import left_kernel, reached_columns, unit_columns
 
 
 class ExactPlant:
@@ -28,21 +29,21 @@ class ExactPlant:
 
     def lost_weights(self, inputs: Ints, equations: Ints, drift: Any = None) -> tuple[Bools, Bools]:
         """A row for each independent lost mode with weight in these equations: which they are, and the inputs to it."""
-        weights = _left_null_space(self._reached(inputs)) * self._finite
+        weights = left_kernel(self._reached(inputs)) * self._finite
         if drift is not None:
-            weights = _left_null_space(weights * drift) * weights
+            weights = left_kernel(weights * drift) * weights
         in_equations = weights * self._picking(equations)
         return self._witnesses(in_equations, in_equations, weights * self._K)
 
     def drift(self, needed: Ints) -> Any:
         """Columns K N for the motions N that show in none of these variables."""
         seen = reached_columns((self._inverse * self._K).transpose(), self._picking(needed))
-        return self._K * _left_null_space(seen).transpose()
+        return self._K * left_kernel(seen).transpose()
 
     def unmoved_combinations(self, inputs: Ints, variables: Ints) -> tuple[Bools, Bools]:
         """The same for combinations of these variables that no input moves, and that are not always 0."""
         responses = self._picking(variables).transpose() * self._inverse
-        combinations = _left_null_space(responses * self._reached(inputs))
+        combinations = left_kernel(responses * self._reached(inputs))
         in_variables = combinations * self._picking(variables).transpose()
         return self._witnesses(combinations * responses * self._finite, combinations, in_variables)
 
@@ -64,10 +65,10 @@ class ExactPlant:
 
     def _reached(self, inputs: Ints) -> Any:
         """Columns that span R."""
-        return reached_columns(self._M, self._B * _picking(self._B.ncols(), inputs, self._point.prime))
+        return reached_columns(self._M, self._B * unit_columns(self._B.ncols(), inputs.tolist(), self._point.prime))
 
     def _picking(self, indices: Ints) -> Any:
-        return _picking(self._n, indices, self._point.prime)
+        return unit_columns(self._n, indices.tolist(), self._point.prime)
 
     @cached_property
     def _responses(self) -> Any:
@@ -86,16 +87,3 @@ class ExactPlant:
 
 def _is_nonzero(rows: list[list[Any]]) -> Bools:
     return np.array([[int(value) != 0 for value in row] for row in rows], bool)
-
-
-def _picking(size: int, indices: Ints, prime: int) -> Any:
-    """Multiplied from the right, it picks these columns."""
-    matrix = nmod_mat(size, len(indices), prime)
-    for column, row in enumerate(indices.tolist()):
-        matrix[row, column] = 1
-    return matrix
-
-
-def _left_null_space(matrix: Any) -> Any:
-    columns, nullity = matrix.transpose().nullspace()
-    return (columns * _picking(columns.ncols(), np.arange(nullity), matrix.modulus())).transpose()

@@ -29,6 +29,9 @@ ALL_BUT_LOST = 1e-6
 # have up to 1e-12 where physics says 0.
 NEGLIGIBLE = 1e-9
 
+# Proposals. A new entry is at least this many times `atol`, or the accuracy could explain it away.
+CLEAR_OF_NOISE = 100
+
 # Solving with a pencil: the relative error of a trial solution.
 
 ACCURATE_SOLUTION = 1e-9  # Good enough to build the modes on.

@@ -17,11 +17,10 @@ from ...model.data import Data
 from ...requirements.operating_point import StandIns
 from ...requirements.parts import Link
 from ...requirements.plants import Case, Plants
-from ...values.tolerances import ROUNDING
+from ...values.tolerances import CLEAR_OF_NOISE, ROUNDING
 
 _SIZES = (1, 0.3, 3, 0.1, 10, 0.03, 30, 100, 1000)  # Of the gains, in turn. Only some may make a mode decay.
 _GOLDEN = (math.sqrt(5) - 1) / 2
-_CLEAR_OF_NOISE = 100  # An entry is at least this many times `atol`, or the accuracy could explain it away.
 
 
 def stand_ins(plants: Plants, names: list[str]) -> tuple[dict[Case, StandIns], dict[bool, Ints]]:
@@ -91,7 +90,7 @@ def _usual_gain(plants: Plants, name: str) -> float:
     ratios = [sizes[place] / value for place, value in link.items() if sizes[place] > 0]
     in_rows = [largest / value for (row, _), value in link.items() if (largest := sizes[[row]].max()) > 0]
     gain = min(ratios or in_rows or [2 / max(link.values())]) / 2
-    return float(max(gain, _CLEAR_OF_NOISE * (plants.stated.atol or 0) / min(link.values())))
+    return float(max(gain, CLEAR_OF_NOISE * (plants.stated.atol or 0) / min(link.values())))
 
 
 def _sizes(data: Data) -> Any:

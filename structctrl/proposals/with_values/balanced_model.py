@@ -9,6 +9,7 @@ from scipy import linalg, sparse
 
 from ...graph.csr import Floats
 from ...model.data import Data
+from ...values.numeric.arrays import scaled
 from ...values.numeric.model import NumericModel
 from .null_spaces import Array
 
@@ -37,12 +38,12 @@ class BalancedModel:
         else:
             rows, variables, rate = model.units
 
-        size = float(largest(_scaled(rows, A, variables), axis=1).max()) or 1.0
+        size = float(largest(scaled(A, rows, variables), axis=1).max()) or 1.0
         rows, rate = rows / size, rate * size
-        input_sizes = largest(_scaled(rows, B, np.ones(B.shape[1])), axis=0)
+        input_sizes = largest(scaled(B, rows, np.ones(B.shape[1])), axis=0)
         columns = np.concatenate([variables, 1 / np.where(input_sizes > 0, input_sizes, 1)])
-        AB = _scaled(rows, sparse.hstack([A, B], format="csr"), columns)
-        return cls(_scaled(rows, K, variables * rate), AB, rows, columns, rate)
+        AB = scaled(sparse.hstack([A, B], format="csr"), rows, columns)
+        return cls(scaled(K, rows, variables * rate), AB, rows, columns, rate)
 
     @property
     def n(self) -> int:
@@ -59,8 +60,3 @@ def largest(matrix: sparse.csr_array, axis: int) -> Floats:
     entries, sizes = matrix.tocoo(), np.zeros(matrix.shape[1 - axis])
     np.maximum.at(sizes, entries.row if axis else entries.col, np.abs(entries.data))
     return sizes
-
-
-def _scaled(rows: Floats, matrix: sparse.csr_array, columns: Floats) -> sparse.csr_array:
-    values = matrix.data * np.repeat(rows, np.diff(matrix.indptr)) * columns[matrix.indices]
-    return sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)

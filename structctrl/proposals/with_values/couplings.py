@@ -15,7 +15,7 @@ import numpy as np
 from ..._program import Deadline, settled
 from ...graph.csr import Bools, Floats, Ints, mask
 from ..costs import Prices
-from ..search import Cut, Search, no_answer_in_time, other_than
+from ..search import OVERTIME, Cut, Search, no_answer_in_time, other_than
 from .exact_model import Position
 from .leverage import row_authorities
 from .null_spaces import Unmendable
@@ -24,7 +24,6 @@ from .rows import cheapest_rows
 from .wiring import Sources, wirings
 
 _SHARE_FOR_ROWS = 0.5
-_OVERTIME = 3.0  # Seconds. A first answer is worth these.
 _PATIENCE = 50  # Rounds, once no proof can come of them.
 _MOST_POSITIONS = 100_000  # In the second search. It proves nothing if more are permitted.
 
@@ -39,7 +38,7 @@ def cheapest_working_couplings(
     """The best answer, a lower bound, and the cuts on the rows. `start` may work, and `bound` is known."""
     rows, row_bound, cuts = cheapest_rows(plant, row_price, deadline.share(_SHARE_FOR_ROWS))
     bound = max(bound, row_bound)
-    with_overtime = Deadline(max(deadline.left, 0) + _OVERTIME)
+    with_overtime = Deadline(max(deadline.left, 0) + OVERTIME)
     best = None
     for positions in wirings(plant, rows, lambda row: prices.in_row(row, plant.structure.AB)):
         if (best := _tested(plant, positions, prices)) or with_overtime.passed:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -18,7 +17,7 @@ import numpy as np
 from flint import nmod_mat, nmod_poly
 
 from ...graph.csr import Bools, Ints
-from ...values.exact.prime_field import reached_columns
+from ...values.exact.subspaces import left_kernel, reached_columns, unit_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,7 @@ class ExactNullSpace:
     def _after_one(self, row: int) -> ExactNullSpace:
         vectors, action, degree = self.vectors, self.action, self.conjugates
         size, prime = vectors.nrows(), vectors.modulus()
-        column = vectors * _unit_columns(vectors.ncols(), [row], prime)
+        column = vectors * unit_columns(vectors.ncols(), [row], prime)
         if column == nmod_mat(size, 1, prime):
             return self
 
@@ -89,9 +88,9 @@ def exact_null_spaces(K: Any, A: Any, B: Any) -> list[ExactNullSpace]:
     try:
         M = K * shifted.inv()
     except ZeroDivisionError:
-        vectors = _left_kernel(shifted)
+        vectors = left_kernel(shifted)
         return [ExactNullSpace(vectors, None, vectors.nrows(), factor=None)]
-    lost = _left_kernel(reached_columns(M, B))
+    lost = left_kernel(reached_columns(M, B))
     if not lost.nrows():
         return []
     on_lost = _restricted(M, lost)
@@ -103,7 +102,7 @@ def exact_null_spaces(K: Any, A: Any, B: Any) -> list[ExactNullSpace]:
     pending = [(half, lost, on_lost) for half in _halves(factors)]
     while pending:
         factors, vectors, action = pending.pop()
-        kernel = _left_kernel(_evaluated(math.prod(factors), action))
+        kernel = left_kernel(_evaluated(math.prod(factors), action))
         vectors, action = kernel * vectors, _restricted(action, kernel)
         if len(factors) == 1:
             dimension = kernel.nrows() // factors[0].degree()
@@ -130,7 +129,7 @@ def _evaluated(polynomial: Any, matrix: Any) -> Any:
     size, prime = matrix.nrows(), matrix.modulus()
     coefficients = polynomial.coeffs()
     step = math.isqrt(len(coefficients))
-    powers = [_unit_columns(size, range(size), prime), matrix]
+    powers = [unit_columns(size, range(size), prime), matrix]
     while len(powers) <= step:
         powers.append(powers[-1] * matrix)
 
@@ -142,23 +141,10 @@ def _evaluated(polynomial: Any, matrix: Any) -> Any:
     return value
 
 
-def _left_kernel(matrix: Any) -> Any:
-    columns, nullity = matrix.transpose().nullspace()  # Only the first `nullity` columns count.
-    return (columns * _unit_columns(matrix.nrows(), range(nullity), matrix.modulus())).transpose()
-
-
 def _restricted(action: Any, basis: Any) -> Any:
     """The matrix T with basis · action = T · basis."""
     mix = _random_matrix(basis.ncols(), basis.nrows(), basis.modulus())
     return basis * (action * mix) * (basis * mix).inv()
-
-
-def _unit_columns(size: int, places: Sequence[int], prime: int) -> Any:
-    """These columns of the identity. Multiplying by them picks columns, which flint has no other way to do."""
-    matrix = nmod_mat(size, len(places), prime)
-    for column, place in enumerate(places):
-        matrix[place, column] = 1
-    return matrix
 
 
 def _random_matrix(nrows: int, ncols: int, prime: int, seed: int | str = "mix") -> Any:

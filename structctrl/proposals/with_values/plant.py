@@ -13,6 +13,7 @@ from ...graph.csr import Bools, Floats, Ints
 from ...model.data import Data
 from ...structure.three_conditions import Structure
 from ...structure.wording import Words, dual
+from ...values.tolerances import CLEAR_OF_NOISE
 from ..goal import Goal
 from ..new_entries import fresh_gains, with_entries, with_inputs
 from ..problem import Kind, as_users
@@ -28,7 +29,6 @@ from .null_spaces import Unmendable
 Gains = tuple[Any, ...]
 
 _MANY_ATTEMPTS_UP_TO = 40  # Variables.
-_CLEAR_OF_NOISE = 100  # A gain is at least this many times `atol`, or the accuracy could explain it away.
 _DEFINITION_HANDICAP = 3  # An equation such as x' = v is chosen only for this many times the authority.
 
 
@@ -149,5 +149,5 @@ class Plant(ABC):
             for column in np.unique(columns):
                 here = columns == column
                 factors[here] *= self._sizes.of_sensors(rows[here]) / factors[here][0]
-        least = _CLEAR_OF_NOISE * (self.goal.stated.atol or 0)
+        least = CLEAR_OF_NOISE * (self.goal.stated.atol or 0)
         return rounded(factors * np.maximum(least / np.abs(factors), 1))

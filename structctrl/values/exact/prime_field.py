@@ -148,14 +148,3 @@ def in_field(entries: Entries, point: Point) -> Any:
     for row, column, value in entries.items():
         matrix[row, column] = evaluate(value)
     return matrix
-
-
-def reached_columns(M: Any, B: Any) -> Any:
-    """Columns that span B, MB, M²B, … Under random inputs, n steps of a sampled system pass through all of that."""
-    n, inputs, prime = M.nrows(), B.ncols(), M.modulus()
-    rng = random.Random("inputs")
-    column, columns = nmod_mat(n, 1, prime), []
-    for _ in range(n):
-        column = M * column + B * nmod_mat(inputs, 1, [rng.randrange(prime) for _ in range(inputs)], prime)
-        columns.append(column.entries())
-    return nmod_mat(columns, prime).transpose()
